@@ -84,7 +84,7 @@ SECTIONS {
 
   .text : ALIGN(8) {
     KEEP(*(.boot2_choices))
-    *(.text .text.* .rodata .rodata.*)
+    *(.text .text.* .rodata .rodata.* .vm_data)
     . = ALIGN(8);
   } > FLASH
   payload = ADDR(.text) + SIZEOF(.text);

@@ -10,8 +10,7 @@
 enum { PANIC_TIMEOUT = 60001, PANIC_OUT_OF_MEMORY = 60004 };
 enum { SOCKET_MESSAGE = 4 };
 enum { TRACE_DISABLED = 8 };
-// Variables of the module.
-enum { PROGRAM_BREAK_AT = 30692, NOW_MS_AT = 34952 };
+enum { NOW_MS_AT = 34952 }; // a variable of the module
 
 u8 vm_memory[VM_MEMORY_BYTES] __attribute__((section(".vm_memory"), aligned(8)));
 struct VmGlobals vm_globals;
@@ -30,15 +29,13 @@ void w2c_devs_oom(u32 ctx, u32 bytes) {
   w2c_devs_panic(ctx, PANIC_OUT_OF_MEMORY);
 }
 
-void w2c_jd_vdmesg(u32 format, u32 arguments) { (void)format, (void)arguments; }
-void w2c_app_dmesg(u32 format, u32 arguments) { (void)format, (void)arguments; }
-void w2c_devs_jd_init_roles(u32 ctx) { (void)ctx; }
-void w2c_devs_gpio_init_dcfg(u32 ctx) { (void)ctx; }
 u32 w2c_devsmgr_get_ctx(void) { return CONTEXT_AT; }
-u32 w2c_emscripten_get_heap_size(void) { return VM_MEMORY_BYTES; }
 
-// The program takes its time from events. The VM's own clock stands still, so its 32 bits never wrap.
-void w2c_jd_refresh_now(void) {}
+// No fiber ever waits for a packet.
+u32 w2c_devs_jd_should_run(u32 fiber) {
+  (void)fiber;
+  return true;
+}
 
 u32 w2c__jd_tcpsock_is_available(void) { return true; }
 
@@ -50,12 +47,11 @@ u32 w2c__jd_tcpsock_new(u32 host, u32 port) {
 u32 w2c__jd_tcpsock_write(u32 call, u32 length) { return calls_dispatch(vm_pointer(call), length); }
 
 static void load_module(void) {
+  vm_is_collecting = false; // or nothing would be cleared
   w2c___memset(0, 0, VM_DATA_AT);
-  w2c___memcpy(VM_DATA_AT, vm_address(vm_data), VM_DATA_BYTES);
+  vm_read_data(vm_pointer(VM_DATA_AT));
   w2c___memset(VM_DATA_AT + VM_DATA_BYTES, 0, VM_STACK_BOTTOM - VM_DATA_AT - VM_DATA_BYTES);
   vm_globals.stack_pointer = VM_STACK_TOP;
-  i32_store(PROGRAM_BREAK_AT, CONTEXT_AT + sizeof(Context));
-  vm_is_collecting = false;
   i64_store(NOW_MS_AT, 1); // a fiber that is to wake at 0 never does
 }
 
@@ -73,6 +69,6 @@ void program_main(void) {
   create_context();
   for (;;) {
     w2c_devs_fiber_poke(CONTEXT_AT);
-    w2c_jd_em_tcpsock_on_event(SOCKET_MESSAGE, EVENT_AT, delivery_await(vm_pointer(EVENT_AT)));
+    w2c_tcpsock_on_event(SOCKET_MESSAGE, EVENT_AT, delivery_await(vm_pointer(EVENT_AT)));
   }
 }

@@ -65,5 +65,12 @@ u32 w2c_devs_any_try_alloc(u32 ctx, u32 tag, u32 bytes) {
   return vm_allocate(tag, bytes);
 }
 
-void w2c_devs_gc_obj_check_core(u32 collector, u32 block) { (void)collector, (void)block; }
-void w2c_devs_gc_obj_check(u32 ctx, u32 block) { (void)ctx, (void)block; }
+u32 w2c_devs_gc_create(void) {
+  w2c___memset(COLLECTOR_AT, 0, sizeof(Collector));
+  w2c_devs_gc_add_chunk(COLLECTOR_AT, VM_HEAP_AT, VM_HEAP_BYTES);
+  return COLLECTOR_AT;
+}
+
+// There is no malloc. What is left of the module wants only a string's copy for a moment, which the heap can hold.
+u32 w2c_jd_alloc(u32 bytes) { return w2c_devs_try_alloc(CONTEXT_AT, bytes); }
+void w2c_jd_free(u32 block) { w2c_devs_free(CONTEXT_AT, block); }

@@ -109,6 +109,7 @@ typedef struct {
 typedef struct {
   Address first_free, first_chunk;
   u32 allocations, collect_after_words, words_allocated;
+  Address context;
 } Collector;
 
 typedef struct {
@@ -132,9 +133,11 @@ typedef struct {
 _Static_assert(offsetof(Context, collector) == 288 && sizeof(Context) == 1112, "as in the module");
 _Static_assert(sizeof(Function) == 16 && sizeof(Frame) == 24, "as in the module");
 
-// There is one context, so it has a fixed place: after the stack, before what malloc hands out.
+// There is one context, so it has a fixed place: after the stack, before the collector and its heap.
 #define CONTEXT_AT VM_STACK_TOP
+#define COLLECTOR_AT (CONTEXT_AT + sizeof(Context))
 #define CONTEXT ((Context *)vm_pointer(CONTEXT_AT))
+_Static_assert(COLLECTOR_AT + sizeof(Collector) == VM_HEAP_AT, "as in vm_wasm.h");
 
 // The module leaves its first kilobyte unused.
 enum { SCRATCH_AT = 256, EVENT_AT = 512 };

@@ -27,17 +27,19 @@ enum {
   VM_DATA_BYTES = 29672,
   VM_STACK_BOTTOM = 35808,
   VM_STACK_TOP = VM_STACK_BOTTOM + 12 * 1024,
-  VM_MEMORY_BYTES = VM_STACK_TOP + 76 * 1024, // the context, and malloc's pages for the 64 KB heap
+  VM_HEAP_AT = VM_STACK_TOP + 1136, // after the context and the collector
+  VM_HEAP_BYTES = 64 * 1024,
+  VM_MEMORY_BYTES = VM_HEAP_AT + VM_HEAP_BYTES,
   VM_TABLE_ENTRIES = 279,
 };
 
 typedef void (*VmFunction)(void);
 
 extern u8 vm_memory[];
-extern const u8 vm_data[VM_DATA_BYTES];
+extern const u8 vm_data[VM_DATA_BYTES]; // in the section .vm_data, for vm_read_data() alone
 extern VmFunction vm_table[VM_TABLE_ENTRIES];
 extern struct VmGlobals {
-  u32 stack_pointer, tempRet0, stack_end, stack_base;
+  u32 stack_pointer;
 } vm_globals;
 
 _Noreturn void vm_trap(void);
@@ -101,7 +103,8 @@ DEFINE_STORE(f64_store, f64, f64)
 #define I64_CLZ(x) ((x) ? __builtin_clzll(x) : 64)
 #define I32_ROTL(x, y) ((x) << ((y) & 31) | (x) >> (-(y) & 31))
 
-// The chip supplies these two.
+// The chip supplies these three. The first copies vm_data, which need not be mapped, to a word's boundary.
+void vm_read_data(void *to);
 u32 vm_divide_unsigned(u32 dividend, u32 divisor);
 u32 vm_divide_signed(u32 dividend, u32 divisor);
 

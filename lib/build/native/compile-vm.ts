@@ -6,7 +6,8 @@ import { VM_SHA256, vmModuleBytes } from '../vm-module.js';
 import type { NativeChip } from './chip.js';
 import { keepOnly, writeSources, type Sources } from './sources.js';
 import { commonFlags, compileAll, runTool, type Toolchain } from './toolchain.js';
-import { translateVm } from './translate-vm.js';
+import { namesIn, translateVm, type Plan } from './translate-vm.js';
+import { vmCut } from './vm-cut.js';
 
 /** Fixed, so that the image does not depend on the machine's number of cores. */
 const VM_PARTS = 2;
@@ -20,16 +21,23 @@ const vmFlags = (chip: NativeChip): string[] => [
   '-ffp-contract=off',
 ];
 
-/** The module's functions that the layer replaces. */
-function nativeFunctions(layer: Sources): string[] {
-  return [...Object.values(layer).join('\n').matchAll(NATIVE_FUNCTION)].map(([, name]) => name).sort();
+function planFor(layer: Sources): Plan {
+  // A linker script may name functions too, but does not call them.
+  const text = Object.entries(layer)
+    .flatMap(([name, source]) => (name.endsWith('.ld') ? [] : source))
+    .join('\n');
+  return {
+    ...vmCut(),
+    native: [...text.matchAll(NATIVE_FUNCTION)].map(([, name]) => name).sort(),
+    mentioned: [...new Set(namesIn(text))].sort(),
+  };
 }
 
 /** Of all but the tools that the compiled VM depends on. Most changes to the layer keep it. */
 export function vmHash(chip: NativeChip, layer: Sources): string {
   // The package ships the translator's source too, so that it and a checkout agree.
   const translator = readFileSync(packagePath('lib', 'build', 'native', 'translate-vm.ts'), 'utf8');
-  return contentHash([VM_SHA256, translator, vmFlags(chip), layer['vm_wasm.h'], nativeFunctions(layer)]);
+  return contentHash([VM_SHA256, translator, vmFlags(chip), layer['vm_wasm.h'], planFor(layer)]);
 }
 
 /** Leaves VM_OBJECTS and VM_HEADER in the folder. */
@@ -40,7 +48,7 @@ export async function compileVm(tools: Toolchain, layer: Sources, folder: string
     c: readFileSync(join(folder, 'vm.c'), 'utf8'),
     wat: await runTool(tools, 'wasm2wat', ['vm.wasm'], folder),
   };
-  const { header, sources } = translateVm(forms, new Set(nativeFunctions(layer)), VM_PARTS);
+  const { header, sources } = translateVm(forms, planFor(layer), VM_PARTS);
   const parts = Object.fromEntries(sources.map((text, part) => [VM_OBJECTS[part].replace(/o$/, 'c'), text]));
   writeSources(folder, { ...parts, [VM_HEADER]: header, 'vm_wasm.h': layer['vm_wasm.h'] });
   await compileAll(

@@ -1,6 +1,7 @@
 import type { BoardSpec, PinName } from '../../catalogue/types.js';
 import { ANALOG_CHANNELS, INPUT_SIGNALS, OUTPUT_SIGNALS } from '../pin-signals.js';
 import type { Profile } from '../profile-type.js';
+import { checkBytecode } from './check-bytecode.js';
 
 const inOrder = <Name extends string>(places: Record<Name, number>): Name[] =>
   (Object.keys(places) as Name[]).sort((a, b) => places[a] - places[b]);
@@ -32,6 +33,7 @@ export function encodePayload(
   { board, crystalStartMs, profile, bytecode }: Payload,
   address: number,
 ): Uint8Array {
+  checkBytecode(bytecode);
   const { edid, resources, storeKey } = profile;
   let blobAt = aligned(CONFIG_BYTES + resources.length * BLOB_BYTES, ALIGNMENT);
   const bytes = Buffer.alloc(

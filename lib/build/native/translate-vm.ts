@@ -8,8 +8,26 @@ export interface VmForms {
   wat: string;
 }
 
+/** What is left out. Functions have their names in the module. */
+export interface Cut {
+  /** The table's entries that stay, by place and by name. The others trap. */
+  keptEntries: number[];
+  keptCallbacks: string[];
+  /** A call of one of these becomes a trap. */
+  trapping: string[];
+  /** A call of one of these becomes nothing, and gives 0. */
+  silent: string[];
+}
+
+export interface Plan extends Cut {
+  /** The functions that the C layer defines. */
+  native: string[];
+  /** Every w2c_X and original_X that the C layer has in its text. */
+  mentioned: string[];
+}
+
 export interface Translation {
-  /** vm_functions.h: a prototype for every function. */
+  /** vm_functions.h: a prototype or a stand-in for every function. */
   header: string;
   /** The bodies, in parts that can be compiled side by side. */
   sources: string[];
@@ -20,8 +38,17 @@ const C_ACCESS = /\b([if](?:32|64)_(?:load|store)\w*?)(?:_default32)?\(&?instanc
 const C_IMPORT_CALL = /(?:\(\*(\w+)\)|(\w+))\(instance->\w+_instance(?:, )?/g;
 const C_INDIRECT_CALL =
   /CALL_INDIRECT\([^,]+, (\w+) \(\*\)\(void\*(?:, )?([^)]*)\), \w+, (\w+), [^,)]+(?:, )?/g;
+/** Adding a small constant frees a frame, which needs no check for an overflow. */
+const C_STACK_RELEASE = /((\w+) = \d{1,4}u;\s+\w+ \+= \2;\s+)instance->w2c_(?:__|0x5F_)stack_pointer/g;
+const C_NAME = /\b(?:w2c|original)_\w+/g;
 const WAT_ACCESS = /^ *[if](?:32|64)\.(?:load|store)(\d*)\S*(?: offset=\d+)?(?: align=(\d))?/gm;
 const C_TYPES: Record<string, string> = { i32: 'u32', i64: 'u64', f32: 'f32', f64: 'f64' };
+const HEADER_START = [
+  '#pragma once',
+  '#include "vm_wasm.h"',
+  '#pragma GCC diagnostic push',
+  '#pragma GCC diagnostic ignored "-Wunused-parameter"',
+];
 
 const identifier = (watName: string): string => watName.replace(/\W/g, '_');
 const functionName = (watFunction: string): string => identifier(watFunction.split(' ', 1)[0]);
@@ -69,7 +96,7 @@ function rewriteBody(body: string, watBody: string, names: Map<string, string>, 
     .replace(/\b(\w+)\(instance(?:, |(?=\)))/g, (call, name) =>
       names.has(name) ? `w2c_${names.get(name)}(` : call,
     )
-    .replace(/instance->w2c_memory\.pages/g, 'VM_MEMORY_BYTES >> 16')
+    .replace(C_STACK_RELEASE, '$1vm_globals.stack_pointer')
     .replace(/instance->w2c_(?:__|0x5F_)stack_pointer = (\w+);/g, 'vm_set_stack_pointer($1);')
     .replace(/instance->w2c_(?:__|0x5F_)?(\w+)/g, 'vm_globals.$1');
   if (accesses !== unaligned.length) throw unexpected('loads and stores');
@@ -77,10 +104,15 @@ function rewriteBody(body: string, watBody: string, names: Map<string, string>, 
   return rewritten;
 }
 
-function tableSource(wat: string): string {
+function tableSource(wat: string, { keptEntries, keptCallbacks }: Cut): string {
   const names = /^ {2}\(elem \S+ \(i32\.const 1\) func ([^)]*)\)/m.exec(wat)?.[1];
   if (!names) throw unexpected('the table');
-  const entries = names.split(' ').map((name) => `(VmFunction)w2c_${identifier(name.slice(1))}`);
+  const entries = names.split(' ').map((watName, index) => {
+    const name = identifier(watName.slice(1));
+    return keptEntries.includes(index + 1) || keptCallbacks.includes(name)
+      ? `(VmFunction)w2c_${name}`
+      : 'vm_trap';
+  });
   return `VmFunction vm_table[VM_TABLE_ENTRIES] = {vm_trap, ${entries.join(', ')}};`;
 }
 
@@ -94,38 +126,76 @@ function dataSource(wat: string): string {
   );
   return [
     `_Static_assert(VM_DATA_BYTES == ${bytes.length}, "the VM's data has another size");`,
-    `const u8 vm_data[VM_DATA_BYTES] __attribute__((aligned(4))) = {${bytes.join()}};`,
+    `const u8 vm_data[VM_DATA_BYTES] __attribute__((section(".vm_data"), aligned(4))) = {${bytes.join()}};`,
   ].join('\n');
 }
 
+/** The C names that a text has. */
+export const namesIn = (text: string): string[] => text.match(C_NAME) ?? [];
+
+/** The definitions that the roots need, directly or not, in the module's order. */
+function reachable(definitions: Map<string, () => string>, roots: string[]): string[] {
+  const texts = new Map<string, string>();
+  // A Set's iteration also visits what is added meanwhile.
+  const names = new Set(roots);
+  for (const name of names) {
+    const text = definitions.get(name)?.();
+    if (text === undefined) continue;
+    texts.set(name, text);
+    for (const callee of namesIn(text)) names.add(callee);
+  }
+  return [...definitions.keys()].flatMap((name) => texts.get(name) ?? []);
+}
+
 /**
- * Function X of the module becomes w2c_X. If `native` has X, the C layer defines w2c_X, and may call the
- * module's own as original_X. An import that it does not define traps.
+ * Function X of the module becomes w2c_X, if the C layer or the table can reach it. If the layer defines w2c_X,
+ * it may call the module's own as original_X. An import that it does not define traps.
  */
-export function translateVm(forms: VmForms, native: Set<string>, parts: number): Translation {
+export function translateVm(forms: VmForms, plan: Plan, parts: number): Translation {
   const [c, wat] = [forms.c, forms.wat].map((text) => text.replaceAll('\r\n', '\n'));
   const watFunctions = wat.split(/^ {2}\(func \$/m).slice(1);
   const cFunctions = matches(c, C_FUNCTION).filter((found) => found[4].includes('FUNC_PROLOGUE'));
   if (cFunctions.length !== watFunctions.length) throw unexpected('functions');
   const names = new Map(cFunctions.map(([, , name], index) => [name, functionName(watFunctions[index])]));
   const imports = readImports(wat);
+  const known = new Set(names.values());
+  const unknown = [...plan.keptCallbacks, ...plan.trapping, ...plan.silent].filter(
+    (name) => !known.has(name),
+  );
+  if (unknown.length > 0) throw new Error(`the VM has no function ${unknown.join(' or ')}`);
 
-  const prototypes = imports.map(({ prototype }) => prototype);
-  const definitions = imports
-    .filter(({ name }) => !native.has(name))
-    .map(({ prototype }) => `${prototype} { vm_trap(); }`);
+  // Stand-ins are inline, so that the compiler also drops the work on their arguments.
+  const trap = (prototype: string): string => `VM_INLINE ${prototype} { vm_trap(); }`;
+  const declarations = imports.map(({ name, prototype }) =>
+    plan.native.includes(name) ? `${prototype};` : trap(prototype),
+  );
+  const functions = new Map<string, () => string>();
   cFunctions.forEach(([, result, , params, body], index) => {
     const name = functionName(watFunctions[index]);
     const prototype = (prefix: string): string => `${result} ${prefix}_${name}(${params || 'void'})`;
-    const own = prototype(native.has(name) ? 'original' : 'w2c');
-    prototypes.push(...new Set([prototype('w2c'), own]));
-    definitions.push(`${own} {\n${rewriteBody(body, watFunctions[index], names, imports)}}`);
+    if (plan.trapping.includes(name)) {
+      declarations.push(trap(prototype('w2c')));
+    } else if (plan.silent.includes(name)) {
+      declarations.push(`VM_INLINE ${prototype('w2c')} {${result === 'void' ? '' : ' return 0; '}}`);
+    } else {
+      const own = plan.native.includes(name) ? 'original' : 'w2c';
+      declarations.push(...new Set([`${prototype('w2c')};`, `${prototype(own)};`]));
+      functions.set(
+        `${own}_${name}`,
+        () => `${prototype(own)} {\n${rewriteBody(body, watFunctions[index], names, imports)}}`,
+      );
+    }
   });
-  definitions.push(tableSource(wat), dataSource(wat));
+  const table = tableSource(wat, plan);
+  const definitions = [
+    ...reachable(functions, [...plan.mentioned, ...namesIn(table)]),
+    table,
+    dataSource(wat),
+  ];
 
   const share = Math.ceil(definitions.length / parts);
   return {
-    header: ['#pragma once', '#include "vm_wasm.h"', ...prototypes.map((line) => `${line};`), ''].join('\n'),
+    header: [...HEADER_START, ...declarations, '#pragma GCC diagnostic pop', ''].join('\n'),
     sources: Array.from({ length: parts }, (_, part) =>
       ['#include "vm_functions.h"', ...definitions.slice(part * share, (part + 1) * share), ''].join('\n'),
     ),

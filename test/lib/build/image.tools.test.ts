@@ -46,7 +46,7 @@ test('another pin map and program need no compiler', async () => {
 });
 
 test('what does not fit, or is no RP2040 board, is refused', async () => {
-  await expect(buildImage({ ...parts, bytecode: new Uint8Array(800_000) })).rejects.toThrow(
+  await expect(buildImage({ ...parts, bytecode: new Uint8Array(1_000_000) })).rejects.toThrow(
     'there is room for',
   );
   await expect(buildImage({ ...parts, board: loadBoard('esp32-devkitc') })).rejects.toThrow(

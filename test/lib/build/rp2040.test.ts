@@ -89,11 +89,17 @@ const NEW_C = `void w2c_vm_f0x2E1(w2c_vm* instance, u32 p) {
   w2c_vm_f0x2E1(instance, p);
 }`;
 
+const PLAN = { keptEntries: [1], keptCallbacks: [], trapping: [], silent: [], native: [], mentioned: [] };
+
 test.each([OLD_C, NEW_C, NEW_C.replaceAll('\n', '\r\n')])('translation %# keeps the alignment hints', (c) => {
-  const [source] = translateVm({ c, wat: WAT }, new Set(['f_1']), 1).sources;
+  const plan = { ...PLAN, native: ['f_1'], mentioned: ['original_f_1'] };
+  const {
+    header,
+    sources: [source],
+  } = translateVm({ c, wat: WAT }, plan, 1);
+  expect(header).toContain('void w2c__exit(u32 p0) { vm_trap(); }');
   expect(source).toContain('{97,92,0}');
-  expect(source).toContain(`void w2c__exit(u32 p0) { vm_trap(); }
-void original_f_1(u32 p) {
+  expect(source).toContain(`void original_f_1(u32 p) {
   FUNC_PROLOGUE;
   a = i32_load_unaligned((p) + 4u);
   b = i64_load((p));
@@ -105,7 +111,13 @@ void original_f_1(u32 p) {
 }`);
 });
 
+test('a function that only a cut entry leads to is not translated', () => {
+  const [source] = translateVm({ c: OLD_C, wat: WAT }, { ...PLAN, keptEntries: [] }, 1).sources;
+  expect(source).toContain('= {vm_trap, vm_trap};');
+  expect(source).not.toContain('f_1');
+});
+
 test('output of wasm2c that cannot be matched with the module is refused', () => {
   const c = OLD_C.replace(/.*i64_load.*\n/, '');
-  expect(() => translateVm({ c, wat: WAT }, new Set(), 1)).toThrow('loads and stores');
+  expect(() => translateVm({ c, wat: WAT }, PLAN, 1)).toThrow('loads and stores');
 });

@@ -1,8 +1,10 @@
-// The division that vm_wasm.h asks of a chip. The Cortex-M0+ has no instruction for it.
+// What vm_wasm.h asks of a chip.
 #include "chip.h"
-#include "vm_wasm.h"
+#include "vm_functions.h"
 
-// SIO's divider (2.3.1.5). Only the VM uses it, so no handler can spoil a result.
+void vm_read_data(void *to) { w2c___memcpy(vm_address(to), vm_address(vm_data), VM_DATA_BYTES); }
+
+// The Cortex-M0+ cannot divide, but SIO can (2.3.1.5). Only the VM uses that, so no handler can spoil a result.
 typedef volatile struct {
   u32 UDIVIDEND, UDIVISOR, SDIVIDEND, SDIVISOR, QUOTIENT, REMAINDER, CSR;
 } Divider;
