@@ -4,6 +4,8 @@ import type { ByteLink } from './link.js';
 
 /** Drops any unfinished line. On release 0.1.0, the first may only end an escape sequence. */
 const CLEAR_LINE = '\x03\x03';
+/** The same for a device that may be anything: Ctrl-C would end a MicroPython program. */
+export const CLEAR_LINE_GENTLY = '\x15\x15';
 const LINE_BYTES = 256;
 /** Bounds what a device that is not a board can make us keep. */
 const KEPT_CHARS = 4096;
@@ -47,6 +49,7 @@ export class Conversation {
   constructor(
     private readonly link: ByteLink,
     private readonly replyTimeoutMs = REPLY_TIMEOUT_MS,
+    private readonly clearLine = CLEAR_LINE,
   ) {
     link.onData((bytes) => this.receive(Buffer.from(bytes).toString('latin1')));
   }
@@ -80,17 +83,19 @@ export class Conversation {
   }
 
   /** Gives the firmware's name and version, or nothing if no board answers in time. Listeners hear none of it. */
-  greet(timeoutMs: number): Promise<string | undefined> {
+  greet(timeoutMs: number, signal?: AbortSignal): Promise<string | undefined> {
     return this.inTurn(async () => {
       this.greeting = true;
       let version: string | undefined;
       const endMs = performance.now() + timeoutMs;
       // Each try has an echo of its own, so that a late answer to one is not taken for the next one's.
       for (let tries = 0; version === undefined && performance.now() < endMs; tries++) {
+        if (signal?.aborted) break;
         const reply = await this.ask(
-          CLEAR_LINE,
+          this.clearLine,
           `version${' '.repeat(tries)}`,
           GREETING_TRY_MS * (tries + 1),
+          signal,
         );
         version = reply?.lines.find((line) => line.startsWith('panelctl '));
         if (reply && version === undefined && tries > 0) break;
@@ -106,14 +111,22 @@ export class Conversation {
     return result;
   }
 
-  private ask(prefix: string, line: string, timeoutMs: number): Promise<Reply | undefined> {
+  private ask(
+    prefix: string,
+    line: string,
+    timeoutMs: number,
+    signal?: AbortSignal,
+  ): Promise<Reply | undefined> {
     return new Promise((resolve) => {
       const finish = (reply?: Reply): void => {
         clearTimeout(timer);
+        signal?.removeEventListener('abort', giveUp);
         this.onLine = undefined;
         resolve(reply);
       };
-      const timer = setTimeout(finish, timeoutMs);
+      const giveUp = (): void => finish();
+      const timer = setTimeout(giveUp, timeoutMs);
+      signal?.addEventListener('abort', giveUp);
       const read = replyReader(line);
       this.onLine = (printed) => {
         const reply = read(printed);

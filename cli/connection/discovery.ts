@@ -1,3 +1,4 @@
+import { realpathSync } from 'node:fs';
 import { InputError } from '../../lib/support/errors.js';
 import { loadSerialPort } from './serial.js';
 
@@ -14,6 +15,9 @@ export type ListPorts = () => Promise<PortInfo[]>;
 const VENDOR_ID = '2e8a';
 const PRODUCT_ID = '000a';
 const SERIAL_PREFIX = 'PANELCTL';
+
+/** Silicon Labs, WCH and FTDI make the USB-serial chips of ESP32 boards; Espressif's own are USB devices. */
+const STOCK_VENDORS = ['10c4', '1a86', '0403', '303a'];
 
 export const listSerialPorts: ListPorts = async () => {
   const { SerialPort } = loadSerialPort();
@@ -37,7 +41,34 @@ export function mayBeNativeBoard(info: PortInfo): boolean {
   return hasOurId(info) && info.serialNumber?.includes('&') === true;
 }
 
-export function onlyPort(ports: PortInfo[]): PortInfo | undefined {
+export function isStockVendor(vendorId: string | undefined): boolean {
+  return STOCK_VENDORS.includes(vendorId?.toLowerCase() ?? '');
+}
+
+/** An ESP32's built-in USB-Serial/JTAG port. The id is fixed in the chip, so it says nothing of the program. */
+export function isUsbJtag({ vendorId, productId }: PortInfo): boolean {
+  return vendorId?.toLowerCase() === '303a' && productId?.toLowerCase() === '1001';
+}
+
+/** The one spelling of a port's name: Linux has links to it, macOS has cu. beside tty., and Windows ignores case. */
+function plainName(path: string): string {
+  if (process.platform === 'win32') return path.toUpperCase().replace(/^\\\\\.\\/, '');
+  try {
+    path = realpathSync(path);
+  } catch {
+    // Opening it will give the cause.
+  }
+  return path.replace(/^\/dev\/cu\./, '/dev/tty.');
+}
+
+/** What the system knows of a port that the user named. How it may be opened depends on that. */
+export function namedPort(path: string, ports: PortInfo[]): PortInfo {
+  if (path === '') throw new InputError('--port needs the name of a port');
+  const name = plainName(path);
+  return { ...ports.find((info) => plainName(info.path) === name), path };
+}
+
+export function onlyPort<Port extends { path: string }>(ports: Port[]): Port | undefined {
   if (ports.length <= 1) return ports[0];
   const paths = ports.map(({ path }) => path).join(', ');
   throw new InputError(`there is more than one board (${paths}); choose one with --port`);

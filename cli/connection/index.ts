@@ -1,11 +1,14 @@
-// Finds a board, and finds out whether it speaks plain text (RP2040) or Jacdac (the stock runtime).
+// Finds a board, and finds out whether it speaks plain text (a native image) or Jacdac (the stock runtime).
 import { InputError } from '../../lib/support/errors.js';
 import { Conversation } from './conversation.js';
 import {
   isNativeBoard,
+  isStockVendor,
+  isUsbJtag,
   type ListPorts,
   listSerialPorts,
   mayBeNativeBoard,
+  namedPort,
   NoBoardError,
   onlyPort,
   type PortInfo,
@@ -14,6 +17,8 @@ import type { ByteLink, OpenChannel } from './link.js';
 import { ReconnectingLink } from './reconnecting-link.js';
 import { CONSOLE_BAUD, openSerial, type SerialSettings } from './serial.js';
 import { isUrl, tcpChannel } from './tcp.js';
+import { type Greeted, greetEitherWay, greetOnlyNative } from './usb-jtag-console.js';
+import { usbJtagChannel } from './usb-jtag.js';
 
 export interface ConnectOptions {
   /** A serial port, or tcp://127.0.0.1:PORT. By default the board is found by its USB id. */
@@ -37,8 +42,6 @@ const GREETING_MS = 3000;
 /** A simulator may share its computer with a compiler. */
 const SIMULATOR_GREETING_MS = 10_000;
 
-const loadJacdac = (): Promise<typeof import('./jacdac.js')> => import('./jacdac.js');
-
 /** After a replug, a board that was found by its id is known by its serial number, whatever its new name. */
 function serialChannel(info: PortInfo, settings: SerialSettings, follow?: ListPorts): OpenChannel {
   return async (events) => {
@@ -60,7 +63,7 @@ async function* serialDialects(
   });
   if (isNativeBoard(info) || mayBeNativeBoard(info)) return yield plain(true, named ? undefined : listPorts);
   if (!info.vendorId) yield plain(true);
-  const { isStockVendor, JACDAC_BAUD, openJacdacConsole } = await loadJacdac();
+  const { JACDAC_BAUD, openJacdacConsole } = await import('./jacdac.js');
   const looksStock = isStockVendor(info.vendorId);
   if (info.vendorId && !looksStock) yield plain(true);
   // An ESP32 board wires DTR and RTS to its reset, so closing must not drop them.
@@ -92,13 +95,13 @@ export async function findNativeBoard(ports: PortInfo[]): Promise<PortInfo | und
   return found;
 }
 
-async function discover(ports: PortInfo[]): Promise<PortInfo> {
-  const native = await findNativeBoard(ports);
-  if (native) return native;
-  const { isStockVendor } = await loadJacdac();
-  const stock = onlyPort(ports.filter(({ vendorId }) => isStockVendor(vendorId)));
-  if (!stock) throw new NoBoardError(ports);
-  return stock;
+function connectionOf(
+  { link, conversation, version }: Greeted,
+  port: string,
+  options: ConnectOptions,
+): Connection {
+  if (options.onOnline) link.onOnline = options.onOnline;
+  return Object.assign(conversation, { port, version });
 }
 
 async function speak(
@@ -111,8 +114,7 @@ async function speak(
   const conversation = textLink && new Conversation(textLink);
   const version = await conversation?.greet(dialect.greetingMs);
   if (!conversation || version === undefined) return void (await (conversation ?? link).close());
-  if (options.onOnline) link.onOnline = options.onOnline;
-  return Object.assign(conversation, { port, version });
+  return connectionOf({ link, conversation, version }, port, options);
 }
 
 /** The port opened, and no firmware answered on it. */
@@ -122,24 +124,44 @@ export class NoAnswerError extends InputError {
   }
 }
 
-export async function connect(options: ConnectOptions = {}): Promise<Connection> {
-  const { port, listPorts = listSerialPorts } = options;
-  if (port === '') throw new InputError('--port needs the name of a port');
-  if (port !== undefined && isUrl(port)) {
-    const connection = await speak(
-      { open: tcpChannel(port), greetingMs: SIMULATOR_GREETING_MS },
-      port,
-      options,
-    );
-    if (!connection) throw new NoAnswerError(port);
-    return connection;
+async function connectTo(info: PortInfo, listPorts: ListPorts, options: ConnectOptions): Promise<Connection> {
+  const named = options.port !== undefined;
+  if (isUsbJtag(info)) {
+    const greeted = await greetEitherWay(usbJtagChannel(info, named ? undefined : listPorts));
+    if (!greeted) throw new NoAnswerError(info.path);
+    return connectionOf(greeted, info.path, options);
   }
-  const ports = await listPorts();
-  const info =
-    port === undefined ? await discover(ports) : (ports.find(({ path }) => path === port) ?? { path: port });
-  for await (const dialect of serialDialects(info, port !== undefined, listPorts)) {
+  for await (const dialect of serialDialects(info, named, listPorts)) {
     const connection = await speak(dialect, info.path, options);
     if (connection) return connection;
   }
   throw new NoAnswerError(info.path);
+}
+
+/** An RP2040 comes first, then an ESP32-C3 with the native image, then a board on the stock runtime. */
+async function discover(listPorts: ListPorts, options: ConnectOptions): Promise<Connection> {
+  const ports = await listPorts();
+  const rp2040 = await findNativeBoard(ports);
+  if (rp2040) return connectTo(rp2040, listPorts, options);
+  const candidates = ports.filter(({ vendorId }) => isStockVendor(vendorId));
+  if (candidates.length > 1) {
+    const native = await greetOnlyNative(candidates.filter(isUsbJtag), listPorts);
+    if (native) return connectionOf(native, native.path, options);
+  }
+  const info = onlyPort(candidates);
+  if (!info) throw new NoBoardError(ports);
+  return connectTo(info, listPorts, options);
+}
+
+export async function connect(options: ConnectOptions = {}): Promise<Connection> {
+  const { port, listPorts = listSerialPorts } = options;
+  if (port === undefined) return discover(listPorts, options);
+  if (!isUrl(port)) return connectTo(namedPort(port, await listPorts()), listPorts, options);
+  const connection = await speak(
+    { open: tcpChannel(port), greetingMs: SIMULATOR_GREETING_MS },
+    port,
+    options,
+  );
+  if (!connection) throw new NoAnswerError(port);
+  return connection;
 }

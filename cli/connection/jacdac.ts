@@ -5,16 +5,10 @@ import type { ByteLink } from './link.js';
 
 export const JACDAC_BAUD = 1_500_000;
 
-/** Silicon Labs, WCH and FTDI make the USB-serial chips of ESP32 boards; Espressif's own are USB devices. */
-const STOCK_VENDORS = ['10c4', '1a86', '0403', '303a'];
 const POLL_MS = 25;
 /** A board announces itself every 500 ms, so a longer silence means that it has been reset. */
 const SILENCE_MS = 700;
 const DRAIN_MS = 1000;
-
-export function isStockVendor(vendorId: string | undefined): boolean {
-  return STOCK_VENDORS.includes(vendorId?.toLowerCase() ?? '');
-}
 
 async function waitUntil(isDone: () => boolean, timeoutMs: number): Promise<void> {
   const endMs = performance.now() + timeoutMs;
@@ -25,7 +19,11 @@ async function waitUntil(isDone: () => boolean, timeoutMs: number): Promise<void
  * The console of a board on the stock runtime, as text both ways. If no such board answers in time this
  * gives undefined, and leaves `link` open.
  */
-export async function openJacdacConsole(link: ByteLink, timeoutMs: number): Promise<ByteLink | undefined> {
+export async function openJacdacConsole(
+  link: ByteLink,
+  timeoutMs: number,
+  signal?: AbortSignal,
+): Promise<ByteLink | undefined> {
   const listeners: ((bytes: Uint8Array) => void)[] = [];
   const enablePackets = encodeFrame(enablePacketsFrame());
   const client = new ConsoleClient(
@@ -50,7 +48,7 @@ export async function openJacdacConsole(link: ByteLink, timeoutMs: number): Prom
   };
   const timer = setInterval(poll, POLL_MS);
   poll();
-  await waitUntil(() => client.address !== undefined, timeoutMs);
+  await waitUntil(() => client.address !== undefined || signal?.aborted === true, timeoutMs);
   if (!client.address) return void clearInterval(timer);
   return {
     write: (bytes) => client.type(bytes),

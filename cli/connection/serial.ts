@@ -1,19 +1,21 @@
 import { spawnSync } from 'node:child_process';
 import { createRequire } from 'node:module';
+import { isatty } from 'node:tty';
+import type { SerialPort } from 'serialport';
 import { InputError } from '../../lib/support/errors.js';
 import type { Channel, ChannelEvents } from './link.js';
 
 export const CONSOLE_BAUD = 115200;
 const TOUCH_BAUD = 1200;
-
-const BUSY = 'another program is using it';
+const HANG_UP_POLL_MS = 250;
 
 export class PortBusyError extends InputError {}
+export class PortGoneError extends InputError {}
 
-const CAUSES: [RegExp, string][] = [
-  [/no such file|file not found/i, 'there is no such port'],
+const CAUSES: [RegExp, string, typeof InputError?][] = [
+  [/no such file|file not found/i, 'there is no such port', PortGoneError],
   [/permission denied/i, 'permission denied; on Linux, join the group dialout (or uucp) and log in again'],
-  [/lock|busy|access denied/i, BUSY],
+  [/lock|busy|access denied/i, 'another program is using it', PortBusyError],
   [/inappropriate ioctl|is a directory/i, 'it is not a serial port'],
 ];
 
@@ -32,25 +34,43 @@ function clearHangUp(fd: number): void {
   spawnSync('sh', ['-c', 'stty -hupcl <&3'], { stdio: ['ignore', 'ignore', 'ignore', fd] });
 }
 
-export async function openSerial(
-  path: string,
-  settings: SerialSettings,
-  events: ChannelEvents,
-): Promise<Channel> {
-  const { SerialPort } = loadSerialPort();
-  const port = new SerialPort({ path, ...settings, autoOpen: false });
+export async function openPort(path: string, settings: SerialSettings): Promise<SerialPort> {
+  const port = new (loadSerialPort().SerialPort)({ path, ...settings, autoOpen: false });
   const error = await new Promise<Error | null>((resolve) => port.open(resolve));
   if (error) {
-    const cause = CAUSES.find(([pattern]) => pattern.test(error.message))?.[1] ?? error.message;
-    throw new (cause === BUSY ? PortBusyError : InputError)(`cannot open ${path}: ${cause}`);
+    const [, cause = error.message, Kind = InputError] =
+      CAUSES.find(([pattern]) => pattern.test(error.message)) ?? [];
+    throw new Kind(`cannot open ${path}: ${cause}`);
   }
   if (settings.hupcl === false && process.platform !== 'win32' && port.port?.fd) clearHangUp(port.port.fd);
+  return port;
+}
+
+/** A port that goes between two reads gives end of file, which serialport tries again for ever. */
+function closeOnHangUp(port: SerialPort): void {
+  const timer = setInterval(() => {
+    const fd = port.port?.fd;
+    if (fd && !isatty(fd)) port.close(() => {});
+  }, HANG_UP_POLL_MS).unref();
+  port.once('close', () => clearInterval(timer));
+}
+
+export function channelOf(port: SerialPort, events: ChannelEvents): Channel {
+  if (process.platform !== 'win32') closeOnHangUp(port);
   port.on('data', events.data).on('error', events.lost).on('close', events.lost);
   return {
     write: (bytes) => void port.write(bytes),
     // A port that has gone is closed already.
     close: () => new Promise((resolve) => port.close(() => resolve())),
   };
+}
+
+export async function openSerial(
+  path: string,
+  settings: SerialSettings,
+  events: ChannelEvents,
+): Promise<Channel> {
+  return channelOf(await openPort(path, settings), events);
 }
 
 /** Closing the USB port at 1200 baud asks for the bootloader, even if the program is dead. */

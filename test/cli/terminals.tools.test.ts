@@ -4,7 +4,7 @@ import { type AddressInfo, createServer } from 'node:net';
 import { join } from 'node:path';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { connect } from '../../cli/connection/index.js';
-import { openSerial } from '../../cli/connection/serial.js';
+import { channelOf, openPort, openSerial } from '../../cli/connection/serial.js';
 import { flashRp2040 } from '../../cli/flash/rp2040.js';
 import { packagePath } from '../../lib/support/paths.js';
 import { PANELCTL, panelctl, scratchFolder } from '../support/cli.js';
@@ -82,6 +82,17 @@ test('console --port reconnects when its port comes back', async () => {
   await ptyTo(port, path);
   await terminal.shows('[reconnected]');
   await converse(terminal);
+});
+
+test('a port that goes between two reads is known to have gone', async () => {
+  const path = join(scratchFolder(), 'tty');
+  const cable = background('socat', [`pty,link=${path},raw,echo=0`, '-']);
+  await eventually(() => expect(existsSync(path)).toBe(true));
+  const port = await openPort(path, { baudRate: 115200 });
+  await cable.stop();
+  const lost = vi.fn();
+  onTestFinished(channelOf(port, { data() {}, lost }).close);
+  await eventually(() => expect(lost).toHaveBeenCalled());
 });
 
 test('a board is found by its USB id, and followed to a new name', async () => {
