@@ -18,6 +18,7 @@ Examples:
   panelctl flash                           a Pico that is running, or was plugged in with BOOTSEL held
   panelctl flash --panel B156HW03-V0 --reset-settings
   panelctl flash --drive /mnt/RPI-RP2
+  panelctl flash --board esp32c3           an ESP32-C3 that is running, or was plugged in with BOOT held
   panelctl flash --board esp32-devkitc --port /dev/ttyUSB0
 
 A running board powers its panel down in order first.`;
@@ -34,18 +35,18 @@ async function flashStock(
   say(built.summary);
   const { buildProfile } = await import('../../lib/build/profile.js');
   const { flashStockBoard } = await import('../../lib/build/stock/flash.js');
-  const { isNativeBoard, listSerialPorts, mayBeNativeBoard } = await import('../connection/discovery.js');
+  const { isNativeBoard, isStockVendor, listSerialPorts, mayBeNativeBoard, onlyPort } =
+    await import('../connection/discovery.js');
   const { powerDownFirst } = await import('../flash/stock.js');
-  await powerDownFirst({
-    port,
-    listPorts: async () =>
-      (await listSerialPorts()).filter((info) => !isNativeBoard(info) && !mayBeNativeBoard(info)),
-  });
+  const ports = (await listSerialPorts()).filter((info) => !isNativeBoard(info) && !mayBeNativeBoard(info));
+  // Among several, discovery would choose a native ESP32-C3, and the board that gets reset would still be lit.
+  if (port === undefined) onlyPort(ports.filter(({ vendorId }) => isStockVendor(vendorId)));
+  await powerDownFirst({ port, listPorts: async () => ports });
   await flashStockBoard({ board, profile: buildProfile(selection), port, announce });
   return built;
 }
 
-async function flashNative(
+async function flashByDrive(
   selection: ProfileOptions,
   options: FlashOptions,
   say: (text: string) => void,
@@ -58,9 +59,25 @@ async function flashNative(
   return built;
 }
 
+async function flashByRom(
+  selection: ProfileOptions,
+  options: FlashOptions,
+  say: (text: string) => void,
+): Promise<Built> {
+  const { checkDestination, flashEsp32c3 } = await import('../flash/esp32c3/index.js');
+  checkDestination(options);
+  // The store is erased by itself, which spares writing the 2 MB before it.
+  const built = await buildFirmware(selection);
+  say(built.summary);
+  say(await flashEsp32c3(built.bytes, options));
+  return built;
+}
+
 async function flash(options: FlashOptions): Promise<void> {
   const selection = await loadSelection(options);
-  const flashBoard = selection.board.runtime === 'stock' ? flashStock : flashNative;
+  const { board } = selection;
+  const flashNative = 'chip' in board && board.chip === 'esp32c3' ? flashByRom : flashByDrive;
+  const flashBoard = board.runtime === 'stock' ? flashStock : flashNative;
   const { kind, facts } = await flashBoard(selection, options, options.json ? announce : console.log);
   if (options.json) console.log(JSON.stringify({ ok: true, kind, ...facts }));
 }

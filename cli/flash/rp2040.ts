@@ -1,5 +1,5 @@
 import { InputError } from '../../lib/support/errors.js';
-import { type ListPorts, listSerialPorts } from '../connection/discovery.js';
+import { isUsbJtag, type ListPorts, listSerialPorts, namedPort } from '../connection/discovery.js';
 import { connect, findNativeBoard, NoAnswerError } from '../connection/index.js';
 import { touchForBootloader } from '../connection/serial.js';
 import { isUrl } from '../connection/tcp.js';
@@ -30,6 +30,7 @@ const THIS_COMPUTER = {
   unmountMs: 3000,
 };
 const BOOTSEL = 'Hold BOOTSEL while you plug the board in, with a cable that carries data, then flash again';
+const OTHER_BOARD = 'For an ESP32-C3, add --board esp32c3.';
 
 /** A drive that is named must be there, unless a board is named too, and is about to show it. */
 export function checkDestination({ drive, port }: Destination): void {
@@ -61,10 +62,14 @@ async function findDrive({ drive, port }: Destination, computer: Computer): Prom
   }
   if (present.length === 1 && (port === undefined || drive !== undefined)) return present[0];
 
-  const running = port ?? (await findNativeBoard(await computer.listPorts()))?.path;
+  const ports = await computer.listPorts();
+  if (port !== undefined && isUsbJtag(namedPort(port, ports)))
+    throw new InputError(`${port} is an ESP32, and this image is for an RP2040. ${OTHER_BOARD}`);
+  const running = port ?? (await findNativeBoard(ports))?.path;
   if (running === undefined) {
     const otherwise = '"panelctl build -o panel.uf2" makes a file to copy by hand';
-    throw new InputError(computer.mountAdvice() ?? `no board was found. ${BOOTSEL}; or ${otherwise}.`);
+    const hint = ports.some(isUsbJtag) ? ` ${OTHER_BOARD}` : '';
+    throw new InputError(computer.mountAdvice() ?? `no board was found. ${BOOTSEL}; or ${otherwise}.${hint}`);
   }
   await enterBootloader(running, computer.listPorts);
   // A drive that was there before belongs to another board.
