@@ -21,12 +21,12 @@ typedef double f64;
 
 #define VM_INLINE static inline __attribute__((always_inline))
 
-// The module's layout, up to its stack. That is 64 KB there; parsing a number needs 9 of them.
+// The module's layout, up to its stack. That is 64 KB there; a level of JSON needs up to 192 bytes.
 enum {
   VM_DATA_AT = 1024,
   VM_DATA_BYTES = 29672,
   VM_STACK_BOTTOM = 35808,
-  VM_STACK_TOP = VM_STACK_BOTTOM + 12 * 1024,
+  VM_STACK_TOP = VM_STACK_BOTTOM + 4 * 1024,
   VM_HEAP_AT = VM_STACK_TOP + 1136, // after the context and the collector
   VM_HEAP_BYTES = 64 * 1024,
   VM_MEMORY_BYTES = VM_HEAP_AT + VM_HEAP_BYTES,

@@ -1,6 +1,6 @@
 // Refuses bytecode that names something that vm-cut.ts leaves out of the VM.
 import { InputError } from '../../support/errors.js';
-import { CUT_OPCODES, cutName } from './vm-cut.js';
+import { CUT_OBJECTS, CUT_OPCODES, cutName } from './vm-cut.js';
 import { vmTables } from './vm-tables.js';
 
 const HEADER = { functionsAt: 32, functionsBytes: 36 };
@@ -94,15 +94,24 @@ function cutThingsNamed(bytes: Buffer): string[] {
     if (!isStatement) stack.push(result);
   }
   // A Set's iteration also visits what is added meanwhile.
-  for (const object of looseObjects) for (const name of looseNames) release(read({ object }, name));
+  for (const object of looseObjects) {
+    found.add(CUT_OBJECTS[object]);
+    for (const name of looseNames) release(read({ object }, name));
+  }
   return [...found].filter((name) => name !== undefined).sort();
 }
 
+/** A process may build many images of one program. */
+let lastAccepted: Buffer | undefined;
+
 /** A name that is put together at run time cannot be seen here. Calling it ends the program as an exception does. */
 export function checkBytecode(bytecode: Uint8Array): void {
-  const names = cutThingsNamed(Buffer.from(bytecode));
+  if (lastAccepted?.equals(bytecode)) return;
+  const bytes = Buffer.from(bytecode);
+  const names = cutThingsNamed(bytes);
   if (names.length > 0)
     throw new InputError(
       `the firmware uses what is cut from the image's VM: ${names.join(', ')}. The list is in lib/build/native/vm-cut.ts`,
     );
+  lastAccepted = bytes;
 }

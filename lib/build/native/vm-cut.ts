@@ -30,6 +30,9 @@ const CUT_MEMBERS: Record<number, { owner: string; names: string[] | typeof ALL 
   43: { owner: 'GPIO.prototype', names: ALL },
 };
 
+/** Builtin objects that stay empty, by their numbers. */
+export const CUT_OBJECTS: Record<number, string> = { 42: 'GPIO' };
+
 export const CUT_OPCODES: Record<number, string> = {
   87: 'the debugger statement',
   94: "a Jacdac service's specification",
@@ -53,15 +56,10 @@ const TRAPPING = [
 
 const SILENT = [
   // The log, which nobody reads, and the aids to debugging.
-  ...[
-    'app_dmesg',
-    'jd_vdmesg',
-    'devs_dump_exception',
-    'devs_log_value',
-    'devs_trace',
-    'devs_track_exception',
-  ],
-  ...['devs_gc_obj_check', 'devs_gc_obj_check_core', 'devs_vm_suspend'],
+  ...['app_dmesg', 'jd_vdmesg', 'devs_dump_exception', 'devs_log_value', 'devs_track_exception'],
+  ...['devs_gc_obj_check', 'devs_gc_obj_check_core', 'devs_trace', 'devs_vm_suspend'],
+  // Its one caller asserts that the module's own formats have no "%-s".
+  'strstr',
   // There are no roles, packets, pins or board settings.
   ...['devs_jd_init_roles', 'devs_jd_reset_packet', 'devs_gpio_init_dcfg', 'dcfg_get_i32'],
   // The program takes its time from events. The VM's own clock stands still, so its 32 bits never wrap.

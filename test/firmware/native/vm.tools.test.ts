@@ -1,3 +1,4 @@
+import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { Call, StartReason } from '../../../firmware/board/protocol.js';
 import { vmHeapUse } from '../../../lib/build/vm-heap.js';
@@ -6,7 +7,7 @@ import { ask, callForever, exerciseLanguage, keepBuffer, recurseForever, relay }
 
 test('the translated VM with its native shortcuts computes what the original does', async () => {
   const expected = (await relay([exerciseLanguage], { target: 'vm' })).finish();
-  expect(new Set(expected).size).toBe(31);
+  expect(new Set(expected).size).toBe(33);
   expect((await relay([exerciseLanguage])).finish()).toEqual(expected);
 });
 
@@ -20,6 +21,20 @@ test.each([
     const board = await relay(script, { target, afterRestart: [ask(Call.StartReason)] });
     expect(board.finish()).toEqual([`${reason}`]);
   }
+});
+
+test('a cut builtin whose name is put together at run time restarts the program in order', async () => {
+  const files = {
+    'firmware/relay.ts': readFileSync(new URL('fixtures/relay.devs.txt', import.meta.url), 'utf8'),
+    'firmware/language.ts': `export async function exerciseLanguage(print: any, pass: any, makeCall: any) {
+      try {
+        print(typeof (Math as any)['RANDOM'.toLowerCase()]());
+      } catch {}
+    }`,
+  };
+  const options = { program: { entry: 'firmware/relay.ts', files }, afterRestart: [ask(Call.StartReason)] };
+  expect((await relay([exerciseLanguage], { ...options, target: 'vm' })).finish()).toEqual(['number']);
+  expect((await relay([exerciseLanguage], options)).finish()).toEqual([`${StartReason.Exception}`]);
 });
 
 test('the live heap is the same on both targets', async () => {
