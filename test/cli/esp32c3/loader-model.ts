@@ -142,7 +142,9 @@ export class LoaderModel {
         return this.writeRegister(words(data, 4));
       case 0x05:
       case 0x10: {
-        const [size, blocks, blockSize, at] = words(data, 4);
+        // Later versions of esptool tell the stub too whether to encrypt.
+        const [size, blocks, blockSize, at, encrypts] = words(data, op === 0x10 && data.length > 16 ? 5 : 4);
+        must(!encrypts, 'parameter');
         const room = op === 0x05 ? RAM : [[0, chip.flash.length]];
         must(
           room.some(([from, to]) => at >= from && at + size <= to),
