@@ -13,17 +13,19 @@ const SETTLE_MS = 400;
 function play(bench: Bench, name: string, isBooting = () => false) {
   const { events, endMs = 0 } = loadScenario(name);
   const nowMs = () => bench.clock.nowNs / 1e6;
-  let bootsMs = 0;
+  let pausedMs = 0;
   const advance = (toMs: number) => {
-    while (nowMs() < toMs + bootsMs - 1e-6) {
+    while (nowMs() < toMs + pausedMs - 1e-6) {
       const fromMs = nowMs();
       const booting = isBooting();
-      bench.runFor(booting ? STRIDE_MS : Math.min(STRIDE_MS, toMs + bootsMs - fromMs));
-      if (booting) bootsMs += nowMs() - fromMs;
+      bench.runFor(booting ? STRIDE_MS : Math.min(STRIDE_MS, toMs + pausedMs - fromMs));
+      if (booting) pausedMs += nowMs() - fromMs;
     }
   };
   for (const event of events.filter(({ atMs }) => atMs < endMs)) {
     advance(event.atMs);
+    // A run ends late while the VM is busy, which must not bring this event closer to the next.
+    pausedMs = nowMs() - event.atMs;
     event.action(bench);
   }
   advance(endMs + SETTLE_MS);
