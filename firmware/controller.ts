@@ -103,7 +103,8 @@ export class Controller {
     const restarts = this.restart !== Restart.None;
     store.update(settings, this.nowMs, restarts);
     const isOff = sequencer.phase === Phase.Off;
-    if (edid.due && (isOff || sequencer.plan.mode !== Mode.On)) await this.hotPlug(edid.due, false);
+    if (edid.due && (isOff || (sequencer.plan.mode !== Mode.On && !edid.waiting)))
+      await this.hotPlug(edid.due, false);
     if (isOff) {
       if (settings.panel !== sequencer.panel) this.connectPanel();
       if (restarts && !store.writing) return this.board.restart(this.restart === Restart.Bootloader);

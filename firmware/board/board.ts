@@ -37,7 +37,7 @@ export interface Board {
   write(text: string): void;
   /**
    * Gives false if the EDID is not in place. An external EEPROM may not answer, and cannot be written while
-   * SOURCE_HPD is high: console input then waits for the next call.
+   * SOURCE_HPD is high, the panel is powered or a list plays: console input then waits for the next call.
    */
   serveEdid(edid: Buffer): Promise<boolean>;
   ddcReply(message: Buffer): void;

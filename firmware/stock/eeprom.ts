@@ -20,7 +20,7 @@ export class Eeprom {
     this.release();
   }
 
-  /** Makes it hold `edid`. SOURCE_HPD must be low. */
+  /** Makes it hold `edid`. SOURCE_HPD must be low, and the panel off. */
   async store(edid: Buffer): Promise<boolean> {
     if (edid.length > this.config.bytes) return false;
     this.drive(this.config.isolate, true);
@@ -55,7 +55,12 @@ export class Eeprom {
     const giveUpMs = ds.millis() + 2 * this.config.writeMs + Tick.PeriodMs;
     for (;;) {
       const lastTry = ds.millis() > giveUpMs;
-      if (await this.hardware.transfer(ADDRESS, address, found)) return true;
+      // As one transfer, the driver would clear the bus between the two, and an ESP32-C3 so writes FF.
+      if (
+        (await this.hardware.transfer(ADDRESS, address, undefined)) &&
+        (await this.hardware.transfer(ADDRESS, hex``, found))
+      )
+        return true;
       if (lastTry) return false;
       this.turns.pause(0);
     }

@@ -162,7 +162,10 @@ export class StockBoard implements Board {
   async serveEdid(edid: Buffer): Promise<boolean> {
     if (edid.length > Limit.EdidBytes) refuse();
     const machine = this.machine;
-    machine.edidWaits = (machine.signals.levels & (1 << Signal.SourceHpd)) !== 0;
+    // A stuck bus stops the VM for 1 s a transfer, so the panel must be off, and no list about to power it.
+    machine.edidWaits =
+      (machine.signals.levels & ((1 << Signal.SourceHpd) | (1 << Signal.LcdVccEn))) !== 0 ||
+      machine.player.playing !== List.None;
     if (machine.edidWaits || !(await machine.eeprom.store(edid))) return false;
     this.edid = edid.slice();
     return true;

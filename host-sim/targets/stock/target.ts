@@ -36,6 +36,7 @@ const HANG = -1;
 /** A board on DeviceScript's stock runtime, with its EEPROM, and a host on its USB port. */
 export class StockTarget implements Target, RuntimeHost {
   readonly eeprom: Eeprom;
+  readonly bus: DdcBus;
   readonly buzzer: Buzzer;
   /** The runtime's store: the program and the settings. */
   readonly flash = new Uint8Array(FLASH_BYTES).fill(ERASED);
@@ -45,7 +46,6 @@ export class StockTarget implements Target, RuntimeHost {
   onInputsRead?: () => void;
   runtime?: StockRuntime;
   private readonly pins: Pins;
-  private readonly bus: DdcBus;
   private readonly client: ConsoleClient;
   private installed = false;
   private hanging = false;
@@ -59,7 +59,7 @@ export class StockTarget implements Target, RuntimeHost {
   ) {
     const { clock } = wiring;
     this.eeprom = new Eeprom(clock, stockOf(board).eeprom);
-    this.bus = new DdcBus(wiring, this.eeprom);
+    this.bus = new DdcBus(wiring, this.eeprom, board.chip);
     this.buzzer = new Buzzer(clock, board.chip, (high) => wiring.drive('BL_PWM', high));
     this.pins = new Pins(wiring, board, (name, active) => this.drive(name, active));
     this.client = new ConsoleClient(

@@ -30,6 +30,14 @@ describe.each(BOARDS)('$id', (board) => {
     expect(eeprom.pageWrites).toHaveLength(16);
   });
 
+  test('reading one that is right writes nothing, though it is unprotected', async () => {
+    const { eeprom, untilOffered } = await start(({ target }) =>
+      Object.defineProperty(target.eeprom, 'protected', { get: () => false, set: () => {} }),
+    );
+    untilOffered();
+    expect(eeprom.pageWrites).toEqual([]);
+  });
+
   test('only the pages that differ are written', async () => {
     const { eeprom, untilOffered } = await start(({ target }) => {
       for (const offset of [9, 10, 127]) target.eeprom.bytes[offset] ^= 1;
@@ -95,4 +103,33 @@ describe.each(BOARDS)('$id', (board) => {
       expect(recording.edgesMs('SOURCE_HPD', 1)).toEqual([]);
     },
   );
+
+  test.each([
+    ['lit', 'on', false],
+    ['powered for its AUX channel', 'aux', false],
+    ['powered, and was never offered to the source', 'aux', true],
+  ])('a stuck bus never stops the VM while the panel is %s', async (_, mode, stuckAtStart) => {
+    const { bench, target, ask, until, nowMs } = await start(
+      ({ target }) => (target.bus.stuck = stuckAtStart),
+    );
+    const isPowered = () => bench.world.level('LCD_VCC_EN');
+    ask(mode);
+    bench.runFor(1500);
+    expect(isPowered()).toBe(true);
+
+    let [readMs, blindMs] = [nowMs(), 0];
+    target.onInputsRead = () => {
+      if (isPowered()) blindMs = Math.max(blindMs, nowMs() - readMs);
+      readMs = nowMs();
+    };
+    target.bus.stuck = true;
+    expect(ask('edid reset')).toMatch(/^error: the EEPROM did not take the EDID/);
+    expect(blindMs).toBeLessThan(board.reactionMs);
+
+    target.bus.stuck = false;
+    expect(ask('edid reset')).toBe('ok');
+    until(() => bench.world.level('SOURCE_HPD') && isPowered());
+    expect(ask('log').match(/start: .*/g)).toEqual(['start: power-on']);
+    expect(ownViolations(bench.finish())).toEqual([]);
+  });
 });
