@@ -2,6 +2,11 @@
 // hardware-model.ts in this file's place, and runs every other file as it is. Keep decisions out of here.
 import * as ds from '@devicescript/core';
 import '@devicescript/gpio';
+import { configureHardware } from '@devicescript/servers';
+
+// Keeps Wi-Fi off, which would scan every 10 s in tasks that outrank the VM. The runtime reads this as it boots.
+// It also closes the sockets, through which hardware-model.ts speaks.
+configureHardware({ devNetwork: true });
 
 interface I2cNative {
   _i2cTransaction(address: number, write: Buffer, read: Buffer | undefined): Promise<number>;
@@ -44,7 +49,7 @@ export class Hardware {
     return this.pins[gpio].value;
   }
 
-  /** Writes, then fills `read` after a repeated START. The VM stands still meanwhile. False on a NAK. */
+  /** Writes, unless `write` is empty, then fills `read`. The VM stands still meanwhile. False on a NAK. */
   async transfer(address: number, write: Buffer, read: Buffer | undefined): Promise<boolean> {
     return (await (ds as typeof ds & I2cNative)._i2cTransaction(address, write, read)) === 0;
   }

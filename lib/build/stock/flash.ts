@@ -1,5 +1,5 @@
 import { execFile } from 'node:child_process';
-import { readdirSync, rmSync } from 'node:fs';
+import { mkdirSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { promisify, stripVTControlCharacters } from 'node:util';
 import { InputError } from '../../support/errors.js';
@@ -8,8 +8,9 @@ import { runCompiler } from '../bytecode.js';
 import { devicescriptCliFolder } from '../vm-module.js';
 import { devsBoard } from './devs-board.js';
 import { packProfile, stockProject, type StockBuild } from './project.js';
+import { type RuntimeOptions, stockRuntime } from './runtime-release.js';
 
-export interface StockFlashOptions extends StockBuild {
+export interface StockFlashOptions extends StockBuild, RuntimeOptions {
   /** The board's serial port. By default `devs` looks for it. */
   port?: string;
   /** The script to run as `devs`, in place of the one in @devicescript/cli. */
@@ -17,15 +18,12 @@ export interface StockFlashOptions extends StockBuild {
 }
 
 const TIMEOUT_MS = 300_000;
+/** `devs` would ask for 1,500,000, which a CP2102 cannot do. */
+const FLASH_BAUD = 460_800;
 const QUOTED_LINES = 12;
 
 /** What `devs` and its tools say when they fail, and what the user can do about it. */
 const CAUSES: [RegExp, string][] = [
-  [
-    /fetch failed|can't fetch|ENOTFOUND|EAI_AGAIN/,
-    "the DeviceScript runtime could not be downloaded. `devs` fetches it from the runtime's releases on " +
-      'GitHub, and keeps it for a day: connect to the internet, and try again',
-  ],
   [/EADDRINUSE/, '`devs` needs the local ports 8081 and 8082; close the DeviceScript tools that hold them'],
   [
     /esptool\.py not found|please update your esptool/,
@@ -68,7 +66,7 @@ async function runDevs(script: string, folder: string, args: string[]): Promise<
 
 /**
  * Installs the runtime and the program as one image, which replaces the saved settings too. `devs`
- * downloads the runtime into the user's cache, and writes the image with the chip's own tool.
+ * joins the two, and writes the image with the chip's own tool.
  */
 export async function flashStockBoard(options: StockFlashOptions): Promise<void> {
   const { board, port, announce, devsScript = join(devicescriptCliFolder(), 'devicescript') } = options;
@@ -78,19 +76,26 @@ export async function flashStockBoard(options: StockFlashOptions): Promise<void>
   const { id } = devsBoard(board);
   const project = stockProject(board, packProfile(options.profile));
   const folder = cacheFolder('stock', id);
+  const runtime = await stockRuntime(board.chip, options);
   await runCompiler(project, folder);
+
+  // `devs` downloads the latest release, unchecked, unless it finds a file here that is under a day old.
+  const downloads = join(folder, '.devicescript', 'cache');
+  mkdirSync(downloads, { recursive: true });
+  writeFileSync(join(downloads, runtime.name), runtime.bytes);
 
   // `devs flash` takes the flash offset from the name that `devs bundle` gives the image.
   const imageFolder = join(folder, '.devicescript', 'bin');
   const images = (): string[] => readdirSync(imageFolder).filter((name) => name.startsWith('bundle-'));
   for (const name of images()) rmSync(join(imageFolder, name));
-  announce?.('Fetching the DeviceScript runtime, and adding the program ...');
+  announce?.('Adding the program to the runtime ...');
   await runDevs(devsScript, folder, ['bundle', '--ignore-missing-config', '--board', id, project.entry]);
   const [image] = images();
   if (!image) throw new InputError('`devs bundle` ended without writing an image');
 
   announce?.(`Writing to the ${board.name} ...`);
   const portArgs = port === undefined ? [] : [`--port=${port}`];
+  if (family === 'esp32') portArgs.push(`--baud=${FLASH_BAUD}`);
   const fileArgs = ['--file', join(imageFolder, image)];
   await runDevs(devsScript, folder, ['flash', family, '--board', id, '--once', ...fileArgs, ...portArgs]);
   announce?.('Done. If the board does not start by itself, press its reset button.');
