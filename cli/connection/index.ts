@@ -15,7 +15,7 @@ import {
 } from './discovery.js';
 import type { ByteLink, OpenChannel } from './link.js';
 import { ReconnectingLink } from './reconnecting-link.js';
-import { CONSOLE_BAUD, openSerial, type SerialSettings } from './serial.js';
+import { CONSOLE_BAUD, openSerial, PortRateError, type SerialSettings } from './serial.js';
 import { isUrl, tcpChannel } from './tcp.js';
 import { type Greeted, greetEitherWay, greetOnlyNative } from './usb-jtag-console.js';
 import { usbJtagChannel } from './usb-jtag.js';
@@ -68,7 +68,7 @@ async function* serialDialects(
   if (info.vendorId && !looksStock) yield plain(true);
   // An ESP32 board wires DTR and RTS to its reset, so closing must not drop them.
   yield {
-    open: serialChannel(info, { baudRate: JACDAC_BAUD, hupcl: false }),
+    open: serialChannel(info, { baudRate: JACDAC_BAUD, hupcl: false, exactRate: true }),
     greetingMs: GREETING_MS,
     unwrap: (link) => openJacdacConsole(link, GREETING_MS),
   };
@@ -119,8 +119,18 @@ async function speak(
 
 /** The port opened, and no firmware answered on it. */
 export class NoAnswerError extends InputError {
-  constructor(port: string) {
-    super(`nothing on ${port} answers as a panelctl board; check the port, or run "panelctl flash"`);
+  constructor(port: string, advice = 'check the port, or run "panelctl flash"') {
+    super(`nothing on ${port} answers as a panelctl board; ${advice}`);
+  }
+}
+
+/** A board on the stock runtime may be running there, and cannot be heard. */
+export class SlowPortError extends NoAnswerError {
+  constructor(port: string, cause: string) {
+    super(
+      port,
+      `${cause}. The stock runtime's rate is fixed: a CP2102N can do it, and a plain CP2102 cannot`,
+    );
   }
 }
 
@@ -131,11 +141,15 @@ async function connectTo(info: PortInfo, listPorts: ListPorts, options: ConnectO
     if (!greeted) throw new NoAnswerError(info.path);
     return connectionOf(greeted, info.path, options);
   }
+  let failure = new NoAnswerError(info.path);
   for await (const dialect of serialDialects(info, named, listPorts)) {
-    const connection = await speak(dialect, info.path, options);
+    const connection = await speak(dialect, info.path, options).catch((error: unknown) => {
+      if (!(error instanceof PortRateError)) throw error;
+      if (isStockVendor(info.vendorId)) failure = new SlowPortError(info.path, error.message);
+    });
     if (connection) return connection;
   }
-  throw new NoAnswerError(info.path);
+  throw failure;
 }
 
 /** An RP2040 comes first, then an ESP32-C3 with the native image, then a board on the stock runtime. */

@@ -7,10 +7,13 @@ import type { Channel, ChannelEvents } from './link.js';
 
 export const CONSOLE_BAUD = 115200;
 const TOUCH_BAUD = 1200;
+/** What is left for the port, of the error in rate that a UART can bear. */
+const RATE_TOLERANCE = 0.03;
 const HANG_UP_POLL_MS = 250;
 
 export class PortBusyError extends InputError {}
 export class PortGoneError extends InputError {}
+export class PortRateError extends InputError {}
 
 const CAUSES: [RegExp, string, typeof InputError?][] = [
   [/no such file|file not found/i, 'there is no such port', PortGoneError],
@@ -23,6 +26,8 @@ export interface SerialSettings {
   baudRate: number;
   /** With false, closing the port leaves DTR and RTS as they are, and on Windows DTR is never raised. */
   hupcl?: boolean;
+  /** Refuses a port that is known to have taken another rate. */
+  exactRate?: boolean;
 }
 
 /** An import would parse each of its files twice, which a hotkey has no time for. */
@@ -34,6 +39,14 @@ function clearHangUp(fd: number): void {
   spawnSync('sh', ['-c', 'stty -hupcl <&3'], { stdio: ['ignore', 'ignore', 'ignore', fd] });
 }
 
+/** Linux gives a USB-serial chip its nearest rate, without an error. macOS cannot be asked. */
+async function requireRate(port: SerialPort, wantedBaud: number): Promise<void> {
+  const { baudRate } = (await port.port?.getBaudRate().catch(() => undefined)) ?? {};
+  if (!baudRate || Math.abs(baudRate / wantedBaud - 1) <= RATE_TOLERANCE) return;
+  await new Promise((resolve) => port.close(resolve));
+  throw new PortRateError(`its USB-serial chip gives ${baudRate} baud when asked for ${wantedBaud}`);
+}
+
 export async function openPort(path: string, settings: SerialSettings): Promise<SerialPort> {
   const port = new (loadSerialPort().SerialPort)({ path, ...settings, autoOpen: false });
   const error = await new Promise<Error | null>((resolve) => port.open(resolve));
@@ -43,6 +56,7 @@ export async function openPort(path: string, settings: SerialSettings): Promise<
     throw new Kind(`cannot open ${path}: ${cause}`);
   }
   if (settings.hupcl === false && process.platform !== 'win32' && port.port?.fd) clearHangUp(port.port.fd);
+  if (settings.exactRate) await requireRate(port, settings.baudRate);
   return port;
 }
 

@@ -1,6 +1,6 @@
 import { InputError } from '../../lib/support/errors.js';
 import { NoBoardError } from '../connection/discovery.js';
-import { connect, type ConnectOptions, NoAnswerError } from '../connection/index.js';
+import { connect, type ConnectOptions, NoAnswerError, SlowPortError } from '../connection/index.js';
 import { announce } from '../terminal.js';
 import { waitFor } from './wait.js';
 
@@ -11,6 +11,12 @@ export async function powerDownFirst(options: ConnectOptions): Promise<void> {
   const board = await connect(options).catch((error: unknown) => {
     // A new board has no firmware to answer, and the flashing tool explains a missing one.
     if (!(error instanceof NoAnswerError || error instanceof NoBoardError)) throw error;
+    if (error instanceof SlowPortError) {
+      announce(`Warning: ${error.message}.`);
+      announce(
+        'So it cannot be asked to power down. If its panel is lit, press Ctrl-C, and stop the source first.',
+      );
+    }
   });
   if (!board) return;
   try {
