@@ -1,6 +1,7 @@
 // What `sim`, `console --sim`, `build` and `flash` share: the choice of panel, board and EDID.
 
 import type { Command } from 'commander';
+import type { ImageOptions, NativeImage } from '../lib/build/native/image-type.js';
 import type { ProfileOptions } from '../lib/build/profile.js';
 import type { Panel } from '../lib/catalogue/types.js';
 import { InputError } from '../lib/support/errors.js';
@@ -14,6 +15,8 @@ export interface SelectionOptions {
   edid?: string;
   index?: number;
   fix?: boolean;
+  /** What simulates the board, if anything does. */
+  target?: string;
 }
 
 export interface BuildOptions extends SelectionOptions {
@@ -22,7 +25,7 @@ export interface BuildOptions extends SelectionOptions {
 }
 
 export interface Built {
-  kind: 'uf2' | 'bytecode';
+  kind: 'uf2' | 'bin' | 'bytecode';
   bytes: Uint8Array;
   /** What was built, and its sizes. */
   summary: string;
@@ -68,10 +71,13 @@ export async function loadSelection(
   checkOutputs(outputs, ['devsCfg.json', ...inputs]);
   const configuredPanel = (): Panel => configured('panel', () => loadPanel(config.panel));
   const panel = options.panel === undefined ? configuredPanel() : loadPanel(options.panel);
-  const board =
+  let board =
     options.board === undefined
       ? configured('board', () => loadBoard(config.board))
       : loadBoard(options.board);
+  // Nobody who names that chip alone means the default Pico.
+  if (options.board === undefined && options.target === 'esp32c3' && board.chip !== 'esp32c3')
+    board = loadBoard('esp32c3');
   for (const caution of [...panelCautions(panel), ...plainBoardCautions(board, panel)])
     announce(`warning: ${caution}`);
   // A T, a frequency or an EDID that was chosen for one panel means nothing on another.
@@ -90,6 +96,15 @@ export async function loadSelection(
 
 const kilobytes = (bytes: number): string => `${(bytes / 1024).toFixed(1)} KB`;
 
+async function buildNative(options: ImageOptions): Promise<NativeImage & Pick<Built, 'kind' | 'bytes'>> {
+  if (options.board.chip === 'esp32c3') {
+    const image = await (await import('../lib/build/esp32c3/image.js')).buildImage(options);
+    return { ...image, kind: 'bin', bytes: image.bin };
+  }
+  const image = await (await import('../lib/build/rp2040/image.js')).buildImage(options);
+  return { ...image, kind: 'uf2', bytes: image.uf2 };
+}
+
 export async function buildFirmware(selection: ProfileOptions, resetSettings = false): Promise<Built> {
   const { board, panel } = selection;
   const profile = (await import('../lib/build/profile.js')).buildProfile(selection);
@@ -104,8 +119,7 @@ export async function buildFirmware(selection: ProfileOptions, resetSettings = f
     return { kind: 'bytecode', bytes, summary, facts: { ...ids, bytecodeBytes: bytes.length } };
   }
   const bytecode = await (await import('../lib/build/bytecode.js')).firmwareBytecode(announce);
-  const { buildImage } = await import('../lib/build/rp2040/image.js');
-  const { uf2, flashBytes, freeRamBytes } = await buildImage({
+  const { kind, bytes, flashBytes, freeRamBytes } = await buildNative({
     board,
     profile,
     bytecode,
@@ -114,5 +128,5 @@ export async function buildFirmware(selection: ProfileOptions, resetSettings = f
   });
   const sizes = `bytecode ${kilobytes(bytecode.length)}, flash ${kilobytes(flashBytes)}, free RAM ${kilobytes(freeRamBytes)}`;
   const facts = { ...ids, bytecodeBytes: bytecode.length, flashBytes, freeRamBytes };
-  return { kind: 'uf2', bytes: uf2, summary: `${subject}: ${sizes}`, facts };
+  return { kind, bytes, summary: `${subject}: ${sizes}`, facts };
 }

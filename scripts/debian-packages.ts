@@ -4,6 +4,9 @@ import { spawnSync } from 'node:child_process';
 const PROBES: Record<string, string> = {
   'gcc-arm-none-eabi': 'command -v arm-none-eabi-gcc',
   'libnewlib-arm-none-eabi': 'test -f "$(arm-none-eabi-gcc -print-file-name=libm.a)"',
+  'gcc-riscv64-unknown-elf': 'command -v riscv64-unknown-elf-gcc',
+  'picolibc-riscv64-unknown-elf': 'test -f "$(riscv64-unknown-elf-gcc -print-file-name=picolibc.specs)"',
+  'python3-unicorn': '/usr/bin/python3 -c "import unicorn"',
   wabt: 'command -v wasm2c',
   'edid-decode': 'command -v edid-decode',
   'sigrok-cli': 'command -v sigrok-cli',

@@ -71,7 +71,13 @@ export function register(program: Command): void {
     )
     .option('--sim', 'simulate the board and its panel')
     .option('--listen <port>', 'with --sim: serve the console on 127.0.0.1', parseTcpPort)
-    .addOption(new Option('--target <name>', 'with --sim: what runs the firmware').choices(['vm', 'rp2040']));
+    .addOption(
+      new Option('--target <name>', 'with --sim: what runs the firmware').choices([
+        'vm',
+        'rp2040',
+        'esp32c3',
+      ]),
+    );
   withSelectionOptions(command)
     .addHelpText('after', EXAMPLES)
     .action((options: ConsoleOptions) => (options.sim ? simulated(options) : real(options)));

@@ -17,6 +17,7 @@ const EXAMPLES = `
 Examples:
   panelctl sim
   panelctl sim --panel B156HW03-V0 --scenario video-loss --html report.html
+  panelctl sim --target esp32c3 --scenario unplug
   panelctl sim --target rp2040 --scenario my-scenario.txt --vcd trace.vcd --json
 
 The exit status is 1 if the controller or the board broke a limit. One that the scenario
@@ -32,11 +33,11 @@ export function register(program: Command): void {
   withSelectionOptions(program.command('sim'))
     .description('run the firmware against a simulated panel, and check every limit')
     .addOption(
-      new Option('--target <name>', "DeviceScript's VM, or the UF2 in a chip emulator")
-        .choices(['vm', 'rp2040'])
+      new Option('--target <name>', "DeviceScript's VM, or the image in a chip emulator")
+        .choices(['vm', 'rp2040', 'esp32c3'])
         .default('vm'),
     )
-    .option('--slowdown <n>', 'on rp2040, make each instruction take n times as long', parseSlowdown, 1)
+    .option('--slowdown <n>', 'in an emulator, make each instruction take n times as long', parseSlowdown, 1)
     .option('--scenario <name|file>', 'what happens, and when (default: demo)')
     .option('--list-scenarios', 'list the named scenarios')
     .option('--vcd <file>', 'write the trace, for GTKWave, sigrok or `panelctl check`')

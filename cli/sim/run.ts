@@ -83,13 +83,14 @@ async function writePictures({ html, svg }: SimOptions, input: ReportInput): Pro
 async function describeTarget({ board }: ProfileOptions, target: string): Promise<string> {
   if (board.runtime === 'stock') return "DeviceScript's VM and a model of the stock runtime";
   const size = `${(await firmwareBytecode()).length} bytes of bytecode`;
+  if (target === 'esp32c3') return `the image in our ESP32-C3 emulator, ${size}`;
   return target === 'vm' ? `DeviceScript's VM, ${size}` : `the UF2 in the rp2040js emulator, ${size}`;
 }
 
 export async function runSim(options: SimOptions): Promise<void> {
   if (options.listScenarios) return printScenarios(options.json);
-  if (options.slowdown > 1 && options.target !== 'rp2040')
-    throw new InputError('--slowdown is for the emulated chip; add --target rp2040');
+  if (options.slowdown > 1 && options.target === 'vm')
+    throw new InputError('--slowdown is for the emulated chip; add --target rp2040 or esp32c3');
   const outputs = [options.vcd, options.html, options.svg];
   checkOutputs(outputs, [options.scenario]);
   const selection = await loadSelection(options, outputs);

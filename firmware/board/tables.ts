@@ -71,6 +71,8 @@ export interface PanelTable {
   defaultHz: number;
   /** How far inside its range the frequency stays, as a share, so that the board's error cannot leave it. */
   hzGuard: number;
+  /** In its place at the highest frequency, on a timer that is coarser there. */
+  topHzGuard?: number;
   /** 0: no warning. */
   warnAboveHz: number;
   /** Duties are in hundredths of a percent. */

@@ -1,5 +1,5 @@
 export const ADC_COUNTS = 4096;
-/** An RP2040's, as its board file takes it. */
+/** An RP2040's, as its board file takes it. The ESP32-C3's calibrated counts are on the same scale. */
 export const ADC_REFERENCE_V = 3.3;
 /** The noise never passes this many times its RMS. */
 export const NOISE_PEAK = 6;

@@ -26,12 +26,15 @@ export class I2cTarget {
   /** Rising SCL edges in this byte. */
   private clocks = 0;
   private byte = 0;
+  private roseNs = -Infinity;
   private holdTimer?: Timer;
   private silenceTimer?: Timer;
 
   constructor(
     private readonly wiring: Wiring,
     private readonly device: I2cDevice,
+    /** It stays out of a transfer with a faster clock. */
+    private readonly fastestKHz = Infinity,
   ) {}
 
   wireChanged(wire: DdcWire, high: boolean): void {
@@ -61,6 +64,9 @@ export class I2cTarget {
 
   private sclRose(): void {
     const sda = this.wiring.level('DDC_SDA');
+    const { nowNs } = this.wiring.clock;
+    if (this.state === 'address' && nowNs - this.roseNs < 1e6 / this.fastestKHz) this.state = 'idle';
+    this.roseNs = nowNs;
     this.clocks++;
     if (this.state !== 'read') {
       if (this.clocks < ACK_CLOCK) this.byte = ((this.byte << 1) | (sda ? 1 : 0)) & 0xff;

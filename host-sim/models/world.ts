@@ -1,5 +1,6 @@
 import type { StartReason } from '../../firmware/board/protocol.js';
 import { lcdVccOf } from '../../lib/catalogue/fit.js';
+import { isDdcOnStrap } from '../../lib/catalogue/pins.js';
 import type { AnalogName, BoardSpec, InputPin, OutputPin, Panel } from '../../lib/catalogue/types.js';
 import { backlightPowerOf, tiedSignals } from '../../lib/catalogue/unprotected.js';
 import {
@@ -61,6 +62,9 @@ export class World implements Wiring {
   private readonly ties?: Ties;
   private readonly hasDdc: boolean;
   private readonly hasPwm: boolean;
+  /** The controller has DDC's wires to itself while SOURCE_HPD is low. */
+  private readonly gatesDdc: boolean;
+  private pullsSda = false;
   private nextPanel?: Panel;
   private videoInput = false;
   /** Apart from `levels`, because nearly every change is one of these. */
@@ -92,13 +96,14 @@ export class World implements Wiring {
     this.power.load = panel;
     if (backlightPowerOf(board) === 'always-on') this.power.bypassSwitch();
     this.hasDdc = board.pins.DDC_SDA !== undefined;
+    this.gatesDdc = isDdcOnStrap(board);
     this.hasPwm = board.pins.BL_PWM !== undefined;
     const tied = tiedSignals(board);
     if (tied.length > 0) this.ties = new Ties(this, tied, (signal, high) => this.trace(signal, high));
     this.source.videoDelayMs = Math.min(this.source.videoDelayMs, board.videoDelayMaxMs);
     this.i2c = new I2cMaster(clock, {
       pull: (wire, low) => this.pull(wire, Puller.Host, low),
-      level: (wire) => this.level(wire),
+      level: (wire) => this.levels.get(wire) === true,
     });
     this.levels.set('DDC_SCL', true).set('DDC_SDA', true);
     this.panel.update();
@@ -131,6 +136,7 @@ export class World implements Wiring {
   /** As the controller sees it. */
   level(pin: DigitalSignal): boolean {
     if (pin === 'BL_PWM') return this.pwmHigh;
+    if (this.isCutOff(pin)) return pin === 'DDC_SCL' || !this.pullsSda;
     return pin === 'VIDEO' ? this.videoInput : this.levels.get(pin) === true;
   }
 
@@ -144,6 +150,7 @@ export class World implements Wiring {
     if (pin === 'LCD_VCC_EN' && active) this.displayPort?.outdateLink();
     if (pin === 'SOURCE_HPD' && active) this.onHotPlug();
     this.trace(pin, active);
+    if (pin === 'SOURCE_HPD' && this.gatesDdc) this.joinDdc();
     if (pin === 'LCD_VCC_EN') this.power.rails.LCD_VCC.enable(active);
     else if (pin === 'BL_PWR_EN') this.power.rails.BL_PWR.enable(active);
     else if (pin === 'VIDEO_EN') this.source.enable(active);
@@ -156,7 +163,9 @@ export class World implements Wiring {
   }
 
   pullSda(low: boolean): void {
-    this.pull('DDC_SDA', Puller.Controller, low);
+    this.pullsSda = low;
+    if (this.isCutOff('DDC_SDA')) this.target?.inputChanged('DDC_SDA', !low);
+    else this.pull('DDC_SDA', Puller.Controller, low);
   }
 
   pull(wire: DdcWire, by: Puller, low: boolean): void {
@@ -169,9 +178,19 @@ export class World implements Wiring {
     if (this.levels.get(signal) === high) return;
     this.trace(signal, high);
     if (signal === 'HPD') this.ties?.update();
-    if (!this.hasDdc && signal.startsWith('DDC_')) return;
+    if ((!this.hasDdc && signal.startsWith('DDC_')) || this.isCutOff(signal)) return;
     if (!UNSEEN_BY_CONTROLLER.includes(signal)) this.target?.inputChanged(signal as InputPin | DdcWire, high);
     if (signal === 'VIDEO') this.panel.setVideo(high);
+  }
+
+  private isCutOff(signal: DigitalSignal): boolean {
+    return this.gatesDdc && signal.startsWith('DDC_') && !this.levels.get('SOURCE_HPD');
+  }
+
+  /** The buffer between the two sides of DDC has just been enabled or disabled. */
+  private joinDdc(): void {
+    this.pull('DDC_SDA', Puller.Controller, this.pullsSda && !this.isCutOff('DDC_SDA'));
+    for (const wire of ['DDC_SCL', 'DDC_SDA'] as const) this.target?.inputChanged(wire, this.level(wire));
   }
 
   /** SOURCE_ACTIVE has no pin here. For the checker, it stands for what the board has been given to know. */

@@ -1,9 +1,9 @@
-import { Limit } from '../../firmware/board/protocol.js';
 import { Margin } from '../../firmware/board/tables.js';
 import { STEADY_PWM } from '../catalogue/safe-figures.js';
 import { findTiming, type Interval } from '../catalogue/timings.js';
 import type { BoardSpec, Panel, PwmLimits, RailName, TimingLimit } from '../catalogue/types.js';
 import { canDim, gatesVideo } from '../catalogue/unprotected.js';
+import { type PwmTimer, pwmTimerOf } from './pwm-timers.js';
 
 /** The most that `timing` takes where the datasheet sets no maximum. */
 export const LONGEST_DELAY_MS = 10_000;
@@ -11,8 +11,6 @@ const MARGIN_MS = Margin.DelayUs / 1000;
 export const RAIL_MARGIN_MS = Margin.RailUs / 1000;
 /** The part of a board's reaction time that is HPD's filter. Lost video has none. */
 const HPD_FILTER_MS = 2;
-export const BOARD_MIN_HZ = 1e9 / Limit.LongestPeriodNs;
-export const BOARD_MAX_HZ = 1e9 / Limit.ShortestPeriodNs;
 /** The stock runtime's PWM driver overflows on a longer period. */
 const STOCK_MIN_HZ = 125;
 /** From the PWM's end to the next edge, a stock board waits for the buzzer's answer: this share of a step. */
@@ -44,6 +42,7 @@ export class Budget {
   /** What one timed step adds to its delay at worst. */
   private readonly stepMs: number;
   readonly pwm: PwmLimits;
+  readonly timer: PwmTimer;
 
   constructor(
     private readonly panel: Panel,
@@ -51,6 +50,7 @@ export class Budget {
   ) {
     this.stepMs = MARGIN_MS + board.latenessMs;
     this.pwm = canDim(board, panel) ? panel.pwm : STEADY_PWM;
+    this.timer = pwmTimerOf(board);
   }
 
   /** A delay next to an edge that the board cannot make would only keep the light on for longer after a fault. */
@@ -105,16 +105,16 @@ export class Budget {
     if (leftMs <= 0) return Infinity;
     // The stock runtime stops its PWM in mid-period.
     const boardHz = this.board.runtime === 'stock' ? STOCK_MIN_HZ : Math.ceil(2000 / leftMs);
-    return Math.max(this.pwm.minHz, boardHz, BOARD_MIN_HZ);
+    return Math.max(this.pwm.minHz, boardHz, this.timer.minHz);
   }
 
   maxHz(): number {
-    return Math.min(this.pwm.maxHz, BOARD_MAX_HZ);
+    return Math.min(this.pwm.maxHz, this.timer.maxHz);
   }
 
   /** The panel's, or the nearest that a board makes. */
   defaultHz(): number {
-    return Math.min(Math.max(this.pwm.defaultHz, BOARD_MIN_HZ), BOARD_MAX_HZ);
+    return Math.min(Math.max(this.pwm.defaultHz, this.timer.minHz), this.timer.maxHz);
   }
 
   periodMs(): number {

@@ -6,16 +6,12 @@ import { isOurs } from '../catalogue/safe-figures.js';
 import { findTiming, type Interval } from '../catalogue/timings.js';
 import type { BoardSpec, Panel } from '../catalogue/types.js';
 import { backlightPowerOf, canDarken, canDim } from '../catalogue/unprotected.js';
-import { BOARD_MAX_HZ, BOARD_MIN_HZ, Budget, LONGEST_DELAY_MS, RAIL_MARGIN_MS, railOffMs } from './budget.js';
+import { Budget, LONGEST_DELAY_MS, RAIL_MARGIN_MS, railOffMs } from './budget.js';
 
 /** Staying powered for lost video is not worth it for less than this. */
 const SHORTEST_HOLD_MS = 100;
 /** A DisplayPort source may end its video two frames before it says so on AUX. */
 const SLEEP_LEAD_MS = 35;
-/** A little more than each runtime's error in the PWM frequency. */
-const HZ_GUARDS = { native: 0.0004, stock: 0.006 };
-/** The most by which each runtime's timer lengthens a pulse. */
-const PULSE_GRAINS_NS = { native: 25, stock: 1100 };
 
 export const toUs = (ms: number): number => Math.round(ms * 1000);
 export const toMv = (volts: number): number => Math.round(volts * 1000);
@@ -40,9 +36,9 @@ function limited(panel: Panel, intervals: Interval[]): string | undefined {
     ?.id;
 }
 
-function dutyCeilingPercent(budget: Budget, board: BoardSpec): number | undefined {
+function dutyCeilingPercent(budget: Budget): number | undefined {
   const { maxDutyPercent = 100 } = budget.pwm;
-  const grainPercent = Math.max((100 * PULSE_GRAINS_NS[board.runtime] * budget.maxHz()) / 1e9, 0.02);
+  const grainPercent = Math.max(budget.timer.grainPercent(budget.maxHz()), 0.02);
   return maxDutyPercent < 100 ? maxDutyPercent - grainPercent : undefined;
 }
 
@@ -82,11 +78,11 @@ export function sequenceProblems(panel: Panel, board: BoardSpec): string[] {
     `use a quicker board, and lower its ${COSTS[interval] ?? 'latenessMs, or the delays of rails.BL_PWR'}` +
     oursHint(panel, findTiming(panel, interval)?.id);
   const { minHz, maxHz } = budget.pwm;
-  if (minHz > BOARD_MAX_HZ || maxHz < BOARD_MIN_HZ)
+  if (minHz > budget.timer.maxHz || maxHz < budget.timer.minHz)
     return [
-      `its PWM takes ${minHz}-${maxHz} Hz, and the board makes ${BOARD_MIN_HZ}-${BOARD_MAX_HZ} Hz; for full brightness without PWM, remove pins.BL_PWM from the board`,
+      `its PWM takes ${minHz}-${maxHz} Hz, and the board makes ${budget.timer.minHz}-${budget.timer.maxHz} Hz; for full brightness without PWM, remove pins.BL_PWM from the board`,
     ];
-  if ((dutyCeilingPercent(budget, board) ?? Infinity) < budget.pwm.minDutyPercent + 0.1)
+  if ((dutyCeilingPercent(budget) ?? Infinity) < budget.pwm.minDutyPercent + 0.1)
     return [
       `at ${budget.maxHz()} Hz the board's timer is too coarse for so narrow a range of duty; lower pwm.maxHz`,
     ];
@@ -146,10 +142,10 @@ export function panelTable(panel: Panel, board: BoardSpec): PanelTable {
     holdMs >= SHORTEST_HOLD_MS &&
     budget.maxMs('videoToEnable') === Infinity;
   const { pwm } = budget;
-  const hzGuard = HZ_GUARDS[board.runtime];
+  const [hzGuard, topHzGuard] = [budget.minHz(), budget.maxHz()].map(budget.timer.hzError);
   // No timer is sure to hit a band that is narrower than its error.
   const lowDuty =
-    (pwm.lowDuty?.belowHz ?? 0) * (1 - hzGuard) >= pwm.minHz * (1 + hzGuard) ? pwm.lowDuty : undefined;
+    (pwm.lowDuty?.belowHz ?? 0) * (1 - topHzGuard) >= pwm.minHz * (1 + hzGuard) ? pwm.lowDuty : undefined;
   const oursMask = names.reduce(
     (mask, name, time) => (isOurs(panel, `timing.${name}.minMs`) ? mask | (1 << time) : mask),
     0,
@@ -179,10 +175,11 @@ export function panelTable(panel: Panel, board: BoardSpec): PanelTable {
     maxHz: budget.maxHz(),
     defaultHz: budget.defaultHz(),
     hzGuard,
+    topHzGuard: topHzGuard > hzGuard ? topHzGuard : undefined,
     warnAboveHz: pwm.warnAboveHz ?? 0,
     minDuty: Math.ceil(pwm.minDutyPercent * 100),
     maxDuty: Math.floor((pwm.maxDutyPercent ?? 100) * 100 + 1e-6),
-    dutyCeiling: Math.floor((dutyCeilingPercent(budget, board) ?? 0) * 100) || undefined,
+    dutyCeiling: Math.floor((dutyCeilingPercent(budget) ?? 0) * 100) || undefined,
     lowDuty: Math.ceil((lowDuty?.minPercent ?? 0) * 100),
     lowDutyBelowHz: lowDuty?.belowHz ?? 0,
   };

@@ -1,6 +1,6 @@
 import { rp2040Uart } from './chips.js';
 import { outOfOrder } from './fields.js';
-import { isBareContact, numberRanges, pinUses, type PinUse } from './pins.js';
+import { isBareContact, isDdcOnStrap, numberRanges, pinUses, type PinUse } from './pins.js';
 import type { Problem } from './schema-messages.js';
 import type { BoardSpec, ChipPins, PinName, Spread } from './types.js';
 import { backlightPowerOf } from './unprotected.js';
@@ -142,11 +142,7 @@ function uartProblems({ pins }: BoardSpec): Problem[] {
 
 const RP2040_USB_ERRATUM_GPIO = 15;
 
-function nativeProblems(board: BoardSpec, uses: PinUse[]): Problem[] {
-  if (board.chip !== 'rp2040')
-    return [
-      { path: ['runtime'], text: `is "native", which runs on rp2040 only; use "stock" for ${board.chip}` },
-    ];
+function rp2040Problems(board: BoardSpec, uses: PinUse[]): Problem[] {
   const problems = uartProblems(board);
   const { DDC_SCL: scl, DDC_SDA: sda } = board.pins;
   if (scl && sda && scl.gpio !== sda.gpio + 1)
@@ -165,6 +161,37 @@ function nativeProblems(board: BoardSpec, uses: PinUse[]): Problem[] {
       path: ['rp2040'],
       text: 'is missing; { "flashRead": "plain", "crystalStartMs": 64 } suits any board',
     });
+  return problems;
+}
+
+const RP2040_ONLY_PINS: PinName[] = ['UART_TX', 'UART_RX', 'AUX_RX', 'AUX_TX', 'AUX_TX_EN', 'AUX_BIAS'];
+
+function esp32c3Problems(board: BoardSpec): Problem[] {
+  const problems = RP2040_ONLY_PINS.filter((name) => board.pins[name]).map((name): Problem => ({
+    path: ['pins', name],
+    text: 'needs an RP2040; remove it',
+  }));
+  if (isDdcOnStrap(board) && !board.pins.SOURCE_HPD)
+    problems.push({
+      path: ['pins', 'SOURCE_HPD'],
+      text: "is missing, and must enable DDC's buffer, or a source could hold a strapping pin low at reset",
+    });
+  if (board.rp2040) problems.push({ path: ['rp2040'], text: 'has no use on esp32c3; remove it' });
+  return problems;
+}
+
+const NATIVE_CHIPS = new Map([
+  ['rp2040', rp2040Problems],
+  ['esp32c3', esp32c3Problems],
+]);
+
+function nativeProblems(board: BoardSpec, uses: PinUse[]): Problem[] {
+  const problems = NATIVE_CHIPS.get(board.chip)?.(board, uses);
+  const chips = [...NATIVE_CHIPS.keys()].join(' and ');
+  if (!problems)
+    return [
+      { path: ['runtime'], text: `is "native", which runs on ${chips} only; use "stock" for ${board.chip}` },
+    ];
   if (board.stock) problems.push({ path: ['stock'], text: 'has no use on the native runtime; remove it' });
   return problems;
 }

@@ -34,10 +34,12 @@ export const CHIPS = new Map<string, ChipPins>([
     {
       gpios: [...range(0, 10), 20, 21],
       inputOnly: [],
-      adc: range(0, 4),
-      strapHigh: [2, 8, 9],
+      // A board may pull GPIO2 up, as Espressif advises, though its level chooses nothing at reset.
+      adc: [0, 1, 3, 4],
+      strapHigh: [8, 9],
       strapLow: [],
-      activeAtBoot: [6, 9, 20, 21],
+      // GPIO6 and 20 have only a weak pull-up, which an output's 4.7k overcomes.
+      activeAtBoot: [2, 9, 21],
       adcMaxV: 2.5,
     },
   ],

@@ -47,6 +47,12 @@ export function pinUses(board: BoardSpec): PinUse[] {
   return [...digital, ...analog];
 }
 
+/** The source is then cut off from DDC until SOURCE_HPD is high, so that it cannot choose how the chip boots. */
+export function isDdcOnStrap({ runtime, pins, chipPins }: BoardSpec): boolean {
+  const onStrap = [pins.DDC_SDA, pins.DDC_SCL].some((pin) => pin && chipPins?.strapHigh.includes(pin.gpio));
+  return runtime === 'native' && onStrap;
+}
+
 /** "0-5, 12, 13" for a list of numbers. */
 export function numberRanges(numbers: number[]): string {
   const runs: number[][] = [];

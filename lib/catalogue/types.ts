@@ -140,7 +140,7 @@ export interface ChipPins {
   strapHigh: number[];
   /** Likewise, to be found low. */
   strapLow: number[];
-  /** Driven or pulled high at some time before the program starts. */
+  /** Driven high at some time before the program starts, or pulled more strongly than an output's resistor can undo. */
   activeAtBoot: number[];
   /** The highest voltage that the ADC reads truly. */
   adcMaxV: number;
@@ -152,7 +152,7 @@ export type BacklightPower = 'switched' | 'always-on' | 'none';
 export interface BoardSpec {
   id: string;
   name: string;
-  /** `native`: our C layer, on an RP2040. `stock`: DeviceScript's own runtime. */
+  /** `native`: our C layer, on an RP2040 or an ESP32-C3. `stock`: DeviceScript's own runtime. */
   runtime: 'native' | 'stock';
   chip: string;
   /** From the board file, or else from our table of chips. Without it, pin abilities go unchecked. */
@@ -173,7 +173,7 @@ export interface BoardSpec {
   reactionMs: number;
   /** How late an edge of a timed list can be. */
   latenessMs: number;
-  /** Native boards: how flash is read, and how long the crystal takes to start. */
+  /** RP2040 boards: how flash is read, and how long the crystal takes to start. */
   rp2040?: { flashRead: 'quad' | 'plain'; crystalStartMs: number };
   /** Stock boards: the board id that `devs flash` knows, and the EEPROM that holds the EDID. */
   stock?: {

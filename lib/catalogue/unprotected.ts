@@ -79,6 +79,11 @@ function linkGaps(board: BoardSpec, panel?: Panel): MaybeGap[] {
       'enable-needs-video',
       'link-end-reaction',
     ],
+    [
+      pins.VIDEO && !pins.SOURCE_ACTIVE,
+      'no SOURCE_ACTIVE',
+      'a bridge that goes on sending after its source has stopped keeps the panel lit',
+    ],
     [!adc.LCD_VCC, 'no adc.LCD_VCC', 'a slow, shorted or stuck LCD_VCC goes unnoticed', 'collapse-reaction'],
     [
       !pins.SOURCE_HPD && !pins.DP_HPD,

@@ -1,6 +1,6 @@
 import type { PinDeclaration } from '../../firmware/board/signal-table.js';
 import { connectorsOf, isBareLight } from './connectors.js';
-import { declarationOf, pinUses, type PinUse } from './pins.js';
+import { declarationOf, isDdcOnStrap, pinUses, type PinUse } from './pins.js';
 import { type ReceptaclePin, receptaclePins } from './receptacle.js';
 import type { BoardSpec, Panel } from './types.js';
 import { backlightPowerOf } from './unprotected.js';
@@ -49,7 +49,12 @@ function cableDetectPlace(panel: Panel | undefined): Place {
 }
 
 function routeOf(use: PinUse, board: BoardSpec): PinDeclaration['wire'] {
-  if (use.group === 'pins') return declarationOf(use.name).wire;
+  if (use.group === 'pins') {
+    const { wire } = declarationOf(use.name);
+    return use.role === 'bus' && isDdcOnStrap(board)
+      ? { ...wire, through: `${wire.through}, enabled by SOURCE_HPD` }
+      : wire;
+  }
   const through = `divider ${board.adc[use.name]?.divider}:1`;
   return use.name === 'SUPPLY' ? { through, to: 'the input supply' } : { through, panelSignal: use.name };
 }

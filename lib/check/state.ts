@@ -53,12 +53,15 @@ export class State {
   isBlAlwaysOn = false;
   /** The board has no VIDEO_EN, so the video starts and ends with the panel's power. */
   isVideoUngated = false;
+  /** The board has VIDEO, and no other sign of its source. */
+  readonly seesOnlyVideo: boolean;
 
   constructor(panel: Panel, options: CheckerOptions) {
     this.ledger = new Ledger(panel, options);
     this.reactionNs = toNs(options.reactionMs ?? DEFAULT_REACTION_MS);
     this.capture = options.capture;
     this.timeErrorNs = options.capture?.timeErrorNs ?? 0;
+    this.seesOnlyVideo = Boolean(options.board?.pins.VIDEO && !options.board.pins.SOURCE_ACTIVE);
     if (options.board?.pins.DP_HPD) this.displayPort = new DisplayPortBlame(this, options.board);
     this.lcdVccV = options.lcdVccV;
   }

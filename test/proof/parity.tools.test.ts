@@ -1,18 +1,6 @@
 import { describe, expect, test } from 'vitest';
-import { BRIDGE_SCENARIOS, PANEL_IDS } from '../support/sim.js';
-import { DEFAULT_SCENARIO, loadScenario } from '../../host-sim/sim/scenario.js';
-import { behaviour } from './parity.js';
-
-const PANEL = 'G156HAN03.0';
-const LVDS_PANEL = 'B156HW03-V0';
-
-const runs = [
-  ...BRIDGE_SCENARIOS.map(({ name }) => [name, PANEL]),
-  ...PANEL_IDS.flatMap((id) => (id === PANEL ? [] : [[DEFAULT_SCENARIO, id]])),
-  // These take other paths on these panels.
-  ['laptop-brick', 'G156HAN02.0'],
-  ...['no-video', 'unplug', 'video-loss', 'mode-change'].map((name) => [name, LVDS_PANEL]),
-];
+import { loadScenario } from '../../host-sim/sim/scenario.js';
+import { behaviour, LVDS_PANEL, PARITY_RUNS } from './parity.js';
 
 /** Slowed 8 times, the chip has not lit its panel by 1000 ms, when most scenarios take it to be lit. */
 function later(name: string, ms: number) {
@@ -24,7 +12,7 @@ function later(name: string, ms: number) {
   return { name, events: shifted, endMs: endMs! + ms };
 }
 
-describe.each(runs)('%s on %s', (name, panel) => {
+describe.each(PARITY_RUNS)('%s on %s', (name, panel) => {
   const scenario = later(name, panel === LVDS_PANEL ? 200 : 40);
   let onVm: ReturnType<typeof behaviour> | undefined;
 

@@ -1,6 +1,20 @@
 import { expect } from 'vitest';
 import { simulate, type SimulateOptions } from '../../host-sim/sim/simulate.js';
+import { ROM_LOG } from '../../host-sim/targets/esp32c3/rom.js';
 import type { SignalName, TraceSink } from '../../lib/trace/signals.js';
+import { DEFAULT_SCENARIO } from '../../host-sim/sim/scenario.js';
+import { BRIDGE_SCENARIOS, PANEL_IDS } from '../support/sim.js';
+
+const PANEL = 'G156HAN03.0';
+export const LVDS_PANEL = 'B156HW03-V0';
+
+export const PARITY_RUNS = [
+  ...BRIDGE_SCENARIOS.map(({ name }) => [name, PANEL]),
+  ...PANEL_IDS.flatMap((id) => (id === PANEL ? [] : [[DEFAULT_SCENARIO, id]])),
+  // These take other paths on these panels.
+  ['laptop-brick', 'G156HAN02.0'],
+  ...['no-video', 'unplug', 'video-loss', 'mode-change'].map((name) => [name, LVDS_PANEL]),
+];
 
 const SEQUENCED: SignalName[] = ['LCD_VCC_EN', 'VIDEO_EN', 'SELF_TEST', 'BL_PWR_EN', 'BL_ENABLE', 'RESET'];
 /** Longer than the slowest PWM's period, and shorter than any pause between two bursts. */
@@ -59,7 +73,7 @@ function maskMeasurements(line: string) {
     .replace(/\b((?:rose|fell|V) in )[\d.]+ ms/, '$1# ms');
 }
 
-/** What a user could see of a run, times aside. It must have broken no limit. */
+/** What a user could see of a run, times and the log of a chip's ROM aside. It must have broken no limit. */
 export async function behaviour(options: SimulateOptions) {
   const order = new EdgeOrder();
   const result = await simulate({ ...options, sinks: [order], record: false });
@@ -67,7 +81,7 @@ export async function behaviour(options: SimulateOptions) {
   return {
     edges: order.finish(result.endMs * 1e6),
     sourceHpd: order.sourceHpd,
-    console: result.console.map(maskMeasurements),
+    console: result.console.filter((line) => line !== ROM_LOG.trim()).map(maskMeasurements),
     // Two boards draw different noise, so their last digits may differ by one.
     volts: (result.console.join('\n').match(VOLTS) ?? [])
       .map(Number)

@@ -99,6 +99,8 @@ INLINE void track_supply_slew(void) {
   *oldest = counts;
 }
 
+bool analog_update_windows(void) { return evaluate_windows(); }
+
 RAM_CODE bool analog_end_round(void) {
   analog.converting = false;
   if (analog.is_regular) track_supply_slew();

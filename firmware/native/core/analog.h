@@ -15,7 +15,8 @@ void analog_init(void);
 void analog_sample(uint32_t now_us);
 // In counts of ADC_BITS, in proportion to the voltage.
 void analog_take_sample(unsigned channel, int32_t counts);
-// Gives whether a window's signal has changed.
+// Each gives whether a window's signal has changed.
+bool analog_update_windows(void);
 bool analog_end_round(void);
 // Hands the round to the recorder. After the player has had it, so that no edge waits.
 void analog_record_round(void);

@@ -57,6 +57,10 @@ RAM_CODE void on_aux_alarm(void) {
   if (aux_serve()) player_run();
 }
 
+void on_sample(void) {
+  if (analog_update_windows()) player_run();
+}
+
 RAM_CODE void on_samples(void) {
   if (analog_end_round()) player_run();
   analog_record_round();

@@ -14,5 +14,7 @@ void on_input_edge(void);
 void on_player_alarm(void);
 void on_sample_alarm(void);
 void on_aux_alarm(void);
+// On a chip whose round is slow: analog_take_sample() has had a sample that is not the last.
+void on_sample(void);
 // The round that adc_start() began is over, and analog_take_sample() has had each good sample.
 void on_samples(void);

@@ -5,7 +5,7 @@
 #include "pwm.h"
 
 #include "config.h"
-#include "port.h"
+#include "fade.h"
 
 typedef volatile struct {
   uint32_t CSR, DIV, CTR, CC, TOP;
@@ -31,19 +31,13 @@ typedef struct {
   bool is_end;                     // low, after the last pulse
 } Segment;
 
-typedef struct {
-  uint32_t period_cycles, step_us, points;
-  uint32_t high_cycles[LIMIT_FADE_POINTS];
-} FadeCycles;
-
-static FadeCycles fade = {.period_cycles = SYS_CLOCK_HZ / 1000, .points = 1, .high_cycles = {SYS_CLOCK_HZ / 1000}};
+static Fading fade = {.ticks = {.period_ticks = SYS_CLOCK_HZ / 1000, .points = 1, .high_ticks = {SYS_CLOCK_HZ / 1000}}};
 
 static struct {
   volatile bool running;
-  bool finishing, last_pulse_began, steady_is_young;
+  bool finishing, last_pulse_began;
   Slice *slice;
   uint32_t slice_bit, cc_shift;
-  uint32_t point, next_point_us, steady_since_us;
   Segment *playing, *queued;
 } pwm;
 
@@ -57,9 +51,6 @@ INLINE void connect_pin(bool connected) {
   GPIO_CTRL(pin->gpio) = FUNCTION_PWM | (connected ? following : idle);
 }
 
-INLINE bool fade_is_over(void) { return pwm.point + 1 >= fade.points; }
-INLINE void end_fade(void) { pwm.point = fade.points - 1; }
-
 RAM_CODE static void stop(void) {
   connect_pin(false);
   pwm.slice->CSR = 0;
@@ -70,15 +61,10 @@ RAM_CODE static void stop(void) {
 
 // The high time of a period that starts when the playing segment ends.
 INLINE uint32_t next_high_cycles(void) {
-  if (fade_is_over() && !pwm.steady_is_young) return fade.high_cycles[pwm.point];
+  if (fade_has_settled(&fade)) return fade_present_high_ticks(&fade);
   // 131 / 2^14 is just under 1 / 125.
   uint32_t start_us = time_us32();
-  start_us += (pwm.playing->cycles - pwm.slice->CTR) * 131 >> 14;
-  for (; !fade_is_over() && (int32_t)(start_us - pwm.next_point_us) >= 0; pwm.point++)
-    pwm.next_point_us += fade.step_us;
-  if (pwm.steady_is_young && start_us - pwm.steady_since_us <= fade.step_us) return fade.period_cycles;
-  pwm.steady_is_young = false;
-  return fade.high_cycles[pwm.point];
+  return fade_high_ticks_at(&fade, start_us + ((pwm.playing->cycles - pwm.slice->CTR) * 131 >> 14));
 }
 
 INLINE void plan(Segment *next) {
@@ -88,7 +74,7 @@ INLINE void plan(Segment *next) {
   if (next->is_end) {
     period_left = LONGEST_SEGMENT;
   } else if (!period_left) {
-    period_left = fade.period_cycles;
+    period_left = fade.ticks.period_ticks;
     high_left = next_high_cycles();
     next->is_steady = high_left == period_left;
   }
@@ -120,10 +106,7 @@ INLINE bool try_to_queue(const Segment *next) {
 
 INLINE void note_wrap(void) {
   PWM_INTR = pwm.slice_bit;
-  if (pwm.queued->is_steady && !pwm.playing->is_steady) {
-    pwm.steady_is_young = true;
-    pwm.steady_since_us = time_us32();
-  }
+  if (pwm.queued->is_steady && !pwm.playing->is_steady) fade_note_steady(&fade);
   pwm.playing = pwm.queued;
   pwm.last_pulse_began |= pwm.finishing && pwm.playing->high_cycles;
 }
@@ -143,8 +126,8 @@ RAM_CODE static void refill(void) {
   bool is_queued = try_to_queue(next);
   if (is_queued) pwm.queued = next;
   // The slice repeats a period of one segment by itself.
-  bool repeats = is_queued && !pwm.finishing && fade_is_over() && !pwm.steady_is_young &&
-                 next->cycles == fade.period_cycles && next->cycles == pwm.playing->cycles &&
+  bool repeats = is_queued && !pwm.finishing && fade_has_settled(&fade) &&
+                 next->cycles == fade.ticks.period_ticks && next->cycles == pwm.playing->cycles &&
                  next->high_cycles == pwm.playing->high_cycles && !pwm.playing->period_left;
   PWM_INTE = repeats ? 0 : pwm.slice_bit;
 }
@@ -157,8 +140,8 @@ INLINE void start(void) {
   lead_in->is_steady = lead_in->is_end = false;
   pwm.playing = lead_in;
   pwm.queued = first;
-  pwm.finishing = pwm.last_pulse_began = pwm.steady_is_young = false;
-  end_fade();
+  pwm.finishing = pwm.last_pulse_began = false;
+  fade_settle(&fade);
   plan(first);
 
   Slice *slice = pwm.slice;
@@ -203,24 +186,22 @@ RAM_CODE void pwm_cut(void) {
 RAM_CODE bool pwm_is_running(void) { return pwm.running; }
 
 // period x duty / full, rounded up, in two parts that each fit 32 bits.
-static void count_cycles(FadeCycles *cycles, const Fade *given, unsigned points) {
-  cycles->period_cycles = (given->period_ns + NS_PER_CYCLE / 2) / NS_PER_CYCLE;
+static void count_cycles(FadeTicks *cycles, const Fade *given, unsigned points) {
+  cycles->period_ticks = (given->period_ns + NS_PER_CYCLE / 2) / NS_PER_CYCLE;
   cycles->step_us = given->step_us;
   cycles->points = points;
-  uint32_t whole = cycles->period_cycles / LIMIT_FULL_DUTY, rest = cycles->period_cycles % LIMIT_FULL_DUTY;
+  uint32_t whole = cycles->period_ticks / LIMIT_FULL_DUTY, rest = cycles->period_ticks % LIMIT_FULL_DUTY;
   for (unsigned point = 0; point < points; point++) {
     uint32_t duty = given->duties[point];
-    cycles->high_cycles[point] = whole * duty + (rest * duty + LIMIT_FULL_DUTY - 1) / LIMIT_FULL_DUTY;
+    cycles->high_ticks[point] = whole * duty + (rest * duty + LIMIT_FULL_DUTY - 1) / LIMIT_FULL_DUTY;
   }
 }
 
 void pwm_set(const Fade *given, unsigned points) {
-  FadeCycles next;
+  FadeTicks next;
   count_cycles(&next, given, points); // slow, so before the lock
   uint32_t held = irq_hold(irqs_from_signals_down | BIT(PWM_IRQ_WRAP));
-  fade = next;
-  pwm.point = 0;
-  pwm.next_point_us = time_us32() + fade.step_us;
+  fade_begin(&fade, &next);
   refill();
   irq_release(held);
 }

@@ -2,7 +2,8 @@
 // and no code: the core's arrival at a function's address runs the model.
 import type { Timer } from '../../models/clock.js';
 import type { Rp2040 } from './chip.js';
-import { hex, RAM_BASE, RAM_BYTES, ROM_BYTES } from './memory.js';
+import { RAM_BASE, RAM_BYTES, ROM_BYTES } from './memory.js';
+import { hex } from '../emulation/fault.js';
 import { ROSC_HZ } from './oscillators.js';
 import { Alias, Block } from './peripheral.js';
 import { PAGE_BYTES, SECTOR_BYTES } from './qspi-flash.js';

@@ -1,6 +1,7 @@
 // The address map, and the checks on every access that the fast path does not take.
 import type { Rp2040 } from './chip.js';
-import { FLASH_BASE, hex, RAM_BASE, RAM_BYTES, ROM_BYTES } from './memory.js';
+import { FLASH_BASE, RAM_BASE, RAM_BYTES, ROM_BYTES } from './memory.js';
+import { hex } from '../emulation/fault.js';
 import { Alias, type Peripheral, type PeripheralMemory } from './peripheral.js';
 
 export type Size = 1 | 2 | 4;

@@ -3,31 +3,27 @@ import type { BoardSpec } from '../../../lib/catalogue/types.js';
 import type { Clock } from '../../models/clock.js';
 import type { Wiring } from '../../models/target.js';
 import { Adc } from './adc.js';
-import { BoardPins } from './board-pins.js';
+import { BoardPins } from '../emulation/board-pins.js';
 import { BootRom } from './boot-rom.js';
 import { Bus } from './bus.js';
 import { Clocks } from './clocks.js';
 import { Cpu } from './cpu.js';
 import { Gpio } from './gpio.js';
-import { hex, Memory } from './memory.js';
+import { Memory } from './memory.js';
+import { ChipFault } from '../emulation/fault.js';
 import { Nvic } from './nvic.js';
 import { Pll, Xosc } from './oscillators.js';
 import { Block, type Chip, type ClockName, type Peripheral, type PeripheralMemory } from './peripheral.js';
-import { Profiler } from './profiler.js';
+import { Profiler } from '../emulation/profiler.js';
 import { Pwm } from './pwm.js';
 import { FLASH_PARTS, type FlashPartName, QspiFlash } from './qspi-flash.js';
 import { READ_ONLY, RegisterBlock } from './registers.js';
 import { Resets } from './resets.js';
 import { Sio } from './sio.js';
-import { SymbolIndex, type SymbolTable } from './symbols.js';
+import { SymbolIndex, type SymbolTable } from '../emulation/symbols.js';
 import { SystemTimer } from './timer.js';
 import { Watchdog } from './watchdog.js';
 import { Xip } from './xip.js';
-
-/** The image did something that silicon does not forgive, or that the emulator cannot vouch for. */
-export class ChipFault extends Error {
-  override name = 'ChipFault';
-}
 
 export interface ChipOptions {
   board: BoardSpec;
@@ -134,9 +130,13 @@ export class Rp2040 implements Chip {
 
   fail(what: string): never {
     const { pc, core } = this.cpu;
-    const place = (address: number): string => `${hex(address)} in ${this.nameAt(address) ?? 'no function'}`;
-    const when = `${(this.clock.nowNs / 1e6).toFixed(3)} ms`;
-    throw new ChipFault(`RP2040 at ${when}: ${what} (PC ${place(pc)}, LR ${place(core.LR)})`);
+    const nameAt = (address: number): string | undefined => this.nameAt(address);
+    throw new ChipFault(what, {
+      chip: 'RP2040',
+      nowNs: this.clock.nowNs,
+      addresses: { PC: pc, LR: core.LR },
+      nameAt,
+    });
   }
 
   /** Starts to count cycles by symbol. */

@@ -2,9 +2,10 @@
 import type { Rp2040 } from './chip.js';
 import { type Core, createCore } from './core.js';
 import { BIT_COUNTS, runFast } from './fast-path.js';
-import { FLASH_BASE, hex, RAM_BASE, RAM_BYTES, ROM_BYTES } from './memory.js';
+import { FLASH_BASE, RAM_BASE, RAM_BYTES, ROM_BYTES } from './memory.js';
+import { hex } from '../emulation/fault.js';
 import { HARD_FAULT } from './nvic.js';
-import type { Profiler } from './profiler.js';
+import type { Profiler } from '../emulation/profiler.js';
 
 const ENTRY_CYCLES = 15;
 /** Unstacking eight words, beside the instruction that asks for it. */

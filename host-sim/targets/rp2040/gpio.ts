@@ -1,5 +1,5 @@
 // The user GPIO bank and its pads (RP2040 datasheet 2.19). All 30 pins are worked out at once, as bit masks.
-import type { BoardPins } from './board-pins.js';
+import type { BoardPins } from '../emulation/board-pins.js';
 import { Block, type Chip, Irq, PinFunction, type Pins } from './peripheral.js';
 import { ALL_BITS, READ_ONLY, RegisterBlock, repeat } from './registers.js';
 

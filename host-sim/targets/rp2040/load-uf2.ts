@@ -1,6 +1,7 @@
 import { blockSize, decodeBlock, UF2Flags } from 'uf2';
 import type { Rp2040 } from './chip.js';
-import { FLASH_BASE, FLASH_BYTES, hex } from './memory.js';
+import { FLASH_BASE, FLASH_BYTES } from './memory.js';
+import { hex } from '../emulation/fault.js';
 import { PAGE_BYTES, SECTOR_BYTES } from './qspi-flash.js';
 
 export const RP2040_FAMILY = 0xe48bff56;

@@ -1,3 +1,4 @@
+import { Garbage } from '../emulation/garbage.js';
 import { FlashCache } from './flash-cache.js';
 
 export const ROM_BYTES = 0x4000;
@@ -6,10 +7,6 @@ export const FLASH_BASE = 0x10000000;
 export const FLASH_BYTES = 0x200000;
 export const RAM_BASE = 0x20000000;
 export const RAM_BYTES = 264 * 1024;
-
-export function hex(value: number): string {
-  return `0x${(value >>> 0).toString(16).padStart(8, '0')}`;
-}
 
 /** Flash, then RAM, in one buffer, so that the fast path needs one set of views. */
 export class Memory {
@@ -21,15 +18,9 @@ export class Memory {
   /** How much of the flash can be read without a check: none while XIP is off, and never the store. */
   readableFlashBytes = 0;
   readonly cache = new FlashCache();
-  private noise = 0x2545f491;
+  private readonly garbage = new Garbage();
 
-  /** Fills RAM with garbage: the same in every run, and another at each power-on. */
   scrambleRam(fromOffset = 0): void {
-    for (let index = (FLASH_BYTES + fromOffset) >> 2; index < this.words.length; index++) {
-      this.noise ^= this.noise << 13;
-      this.noise ^= this.noise >>> 17;
-      this.noise ^= this.noise << 5;
-      this.words[index] = this.noise;
-    }
+    this.garbage.fill(this.words.subarray((FLASH_BYTES + fromOffset) >> 2));
   }
 }

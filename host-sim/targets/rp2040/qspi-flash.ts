@@ -1,6 +1,7 @@
 // The flash part that is soldered to the board, whatever the board's file says of it.
 import type { StoreFlash } from '../../models/flash.js';
-import { FLASH_BASE, FLASH_BYTES, hex } from './memory.js';
+import { FLASH_BASE, FLASH_BYTES } from './memory.js';
+import { hex } from '../emulation/fault.js';
 import type { Chip } from './peripheral.js';
 
 export const SECTOR_BYTES = 4096;

@@ -13,7 +13,7 @@ import {
   type UsbSerialDevice,
 } from './usb-enumeration.js';
 import { controlTransfer, type Progress, type Transfer } from './usb-transfer.js';
-import { echoWrites, type TtyEcho } from './usb-tty.js';
+import { echoWrites, type TtyEcho } from '../emulation/usb-tty.js';
 
 const BYTE_NS = 8e9 / 12e6;
 /** Token, handshake, CRC and the gaps between them. */

@@ -2,7 +2,7 @@
 // only while the SSI is set up for a read that the part understands in its present mode.
 import type { Rp2040 } from './chip.js';
 import { LINE_BYTES } from './flash-cache.js';
-import { hex } from './memory.js';
+import { hex } from '../emulation/fault.js';
 import { Alias, Block } from './peripheral.js';
 import { ALL_BITS, READ_ONLY, RegisterBlock, type RegisterMap, repeat } from './registers.js';
 

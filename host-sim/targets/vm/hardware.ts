@@ -15,6 +15,9 @@ import { CycleRecorder } from './recorder.js';
 import { SignalBank } from './signal-bank.js';
 import { SettingsStore } from './store.js';
 
+/** Its image follows DDC in software, and ignores a bus that is much faster than 100 kHz. */
+const ESP32C3_FASTEST_KHZ = 180;
+
 const OUTPUT_PINS = new Map(
   Object.entries(OUTPUT_SIGNALS).map(([pin, signal]) => [signal, pin as OutputPin]),
 );
@@ -67,7 +70,7 @@ export class Hardware {
       this.queue({ kind: EventKind.Ddc, data }),
     );
     this.aux = new AuxTap(wiring, board, this.signals, (event) => this.queue(event));
-    this.i2c = new I2cTarget(wiring, this.ddc);
+    this.i2c = new I2cTarget(wiring, this.ddc, board.chip === 'esp32c3' ? ESP32C3_FASTEST_KHZ : Infinity);
     for (const pin of Object.keys(INPUT_SIGNALS) as InputPin[]) this.inputChanged(pin, wiring.level(pin));
     this.signals.onChange = (signal, high, heldNs) => {
       this.lists.wake();

@@ -45,7 +45,11 @@ export class VmTarget implements Target {
   }
 
   start(cause: 'power-on' | 'reset', uptimeMs: number): void {
-    this.boot(cause === 'reset' ? StartReason.ResetPin : StartReason.PowerOn, uptimeMs);
+    // An ESP32-C3's reset pin takes its power away.
+    this.boot(
+      cause === 'reset' && this.options.board.chip !== 'esp32c3' ? StartReason.ResetPin : StartReason.PowerOn,
+      uptimeMs,
+    );
   }
 
   halt(): void {

@@ -11,6 +11,7 @@ const CHANNELS = inOrder(ANALOG_CHANNELS);
 const BUS_PINS: PinName[] = ['DDC_SCL', 'DDC_SDA', 'UART_TX', 'UART_RX', 'AUX_RX', 'AUX_TX', 'AUX_TX_EN'];
 
 const NO_GPIO = 0xff;
+/** What the highest count stands for at a pin. A chip with another range scales its readings to this. */
 const ADC_REFERENCE_MV = 3300;
 const BLOB_BYTES = 8;
 const aligned = (bytes: number, to: number): number => Math.ceil(bytes / to) * to;
@@ -23,14 +24,15 @@ const ALIGNMENT = 8;
 
 export interface Payload {
   board: BoardSpec;
-  crystalStartMs: number;
+  /** An RP2040 alone waits for its crystal. */
+  crystalStartMs?: number;
   profile: Profile;
   bytecode: Uint8Array;
 }
 
 /** The Config of firmware/native/core/config.h, the table of resources, then the bytes that they point to. */
 export function encodePayload(
-  { board, crystalStartMs, profile, bytecode }: Payload,
+  { board, crystalStartMs = 0, profile, bytecode }: Payload,
   address: number,
 ): Uint8Array {
   checkBytecode(bytecode);

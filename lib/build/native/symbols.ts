@@ -1,10 +1,12 @@
 export type Symbols = Map<string, { address: number; size: number }>;
 
-export function addressOf(symbols: Symbols, name: string): number {
+export function symbolOf(symbols: Symbols, name: string): { address: number; size: number } {
   const symbol = symbols.get(name);
   if (!symbol) throw new Error(`the image has no symbol ${name}`);
-  return symbol.address;
+  return symbol;
 }
+
+export const addressOf = (symbols: Symbols, name: string): number => symbolOf(symbols, name).address;
 
 /** Reads what `nm -P` prints. Two files may each have a static function of one name; the later gets a number. */
 export function parseSymbols(text: string): Symbols {

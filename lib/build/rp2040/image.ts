@@ -1,27 +1,14 @@
 import { Store } from '../../../firmware/board/store-format.js';
-import type { BoardSpec } from '../../catalogue/types.js';
 import { InputError } from '../../support/errors.js';
-import type { Profile } from '../profile-type.js';
+import type { ImageOptions, NativeImage } from '../native/image-type.js';
 import { buildNativePart } from '../native/native.js';
 import { encodePayload } from '../native/payload.js';
-import { addressOf, type Symbols } from '../native/symbols.js';
+import { addressOf } from '../native/symbols.js';
 import { RP2040 } from './chip.js';
 import { encodeUf2 } from './uf2.js';
 
-export interface ImageOptions {
-  board: BoardSpec;
-  profile: Profile;
-  bytecode: Uint8Array;
-  /** Flashing the image also erases the stored settings. */
-  resetSettings?: boolean;
-  announce?: (message: string) => void;
-}
-
-export interface Image {
+export interface Image extends NativeImage {
   uf2: Uint8Array;
-  symbols: Symbols;
-  flashBytes: number;
-  freeRamBytes: number;
 }
 
 const FLASH_BASE = 0x10000000;

@@ -55,7 +55,8 @@ export class VideoEnableJudge implements Judge {
         break;
       case 'SOURCE_ACTIVE fall':
         // A foreign board may have no eye on it.
-        if (BL_ENABLE.high && !state.inSelfTest && !state.capture) this.expectDark(edge);
+        if (BL_ENABLE.high && !state.inSelfTest && !state.capture && !state.seesOnlyVideo)
+          this.expectDark(edge);
         break;
       case 'SOURCE_ACTIVE rise':
         if (VIDEO.high && !(this.lost && this.lost.ns > (BL_ENABLE.rose?.ns ?? 0)))

@@ -93,7 +93,9 @@ export function listTests(subject: Subject) {
 
   if (has('railWindows'))
     test('a rail that a list waits on is seen within 50 us, whatever the order of the ADC pins', async () => {
-      const gpios = subject.board.chipPins!.adc;
+      const gpios = subject.board.chipPins!.adc.filter((free) =>
+        Object.values(subject.board.pins).every(({ gpio }) => gpio !== free),
+      );
       const adc = {
         LCD_VCC: { gpio: gpios.at(-1)!, divider: 2 },
         SUPPLY: { gpio: gpios[0], divider: 7.8 },

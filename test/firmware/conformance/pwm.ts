@@ -17,11 +17,15 @@ function periods(board: Relay) {
 }
 
 /** The settings that were played, in order. A period that is none of them fails the test. */
-function played(board: Relay, settings: Setting[]) {
+function played(board: Relay, settings: Setting[], error: Subject['pwmError']) {
+  // A gap of less than a tick is a whole one.
+  const longestDuty = 1e4 - (1.5 * 1e4) / error.ticks;
   const found = periods(board).map((period) => {
     const match = settings.find(
       ([hz, duty]) =>
-        Math.abs(period.hz / hz - 1) < 1e-4 && period.duty > duty - 1e-6 && period.duty < duty + 2,
+        Math.abs(period.hz / hz - 1) < error.period &&
+        period.duty > Math.min(duty, longestDuty) - 1e-6 &&
+        period.duty < duty + 1e4 * error.pulse,
     );
     if (!match) throw new Error(`a distorted period: ${JSON.stringify(period)}`);
     return match;
@@ -48,7 +52,7 @@ export function pwmTests(subject: Subject) {
   if (subject.has('wholePeriods')) periodTests(subject);
 }
 
-function periodTests({ play, slowdowns, tieNs, board: file }: Subject) {
+function periodTests({ play, pwmError, slowdowns, tieNs, board: file }: Subject) {
   describe.each(slowdowns)('slowed %i times', (slowdown) => {
     test('keeps frequency and duty, and distorts no period between any two settings', async () => {
       // 1907 Hz is the lowest that one segment holds, and 954 Hz two.
@@ -67,7 +71,7 @@ function periodTests({ play, slowdowns, tieNs, board: file }: Subject) {
       const script = order.flatMap(([hz, duty], i) => [pwm(hz, [duty]), ...(i ? [] : [start]), pass(23)]);
       const board = await play(script, { slowdown });
       board.finish();
-      expect(played(board, ends)).toEqual(order.filter((setting, i) => setting !== order[i - 1]));
+      expect(played(board, ends, pwmError)).toEqual(order.filter((setting, i) => setting !== order[i - 1]));
     });
 
     test.each([200, 20_000])('plays a fade at %i Hz through a flash erase of 400 ms', async (hz) => {
@@ -81,8 +85,8 @@ function periodTests({ play, slowdowns, tieNs, board: file }: Subject) {
       board.flash.eraseNs = 400e6;
       board.finish();
       const settings = duties.map((duty): Setting => [hz, duty]);
-      expect(played(board, settings)).toEqual(settings);
-      const atTenth = periods(board).filter(({ duty }) => Math.abs(duty - duties[10]) < 2);
+      expect(played(board, settings, pwmError)).toEqual(settings);
+      const atTenth = periods(board).filter(({ duty }) => Math.abs(duty - duties[10]) < 1e4 * pwmError.pulse);
       expect(Math.abs(atTenth.length - 0.015 * hz)).toBeLessThanOrEqual(1);
     });
 
@@ -118,7 +122,9 @@ function periodTests({ play, slowdowns, tieNs, board: file }: Subject) {
         const [rises, falls] = [true, false].map((active) => board.edgesNs('BL_PWM', active));
         expect(falls).toHaveLength(rises.length);
         for (const [i, riseNs] of rises.entries())
-          expect((falls[i] - riseNs) % ((periodUs * duty) / 10)).toBeLessThan(9);
+          expect((falls[i] - riseNs) % ((periodUs * duty) / 10)).toBeLessThan(
+            pwmError.grainNs + (1000 * periodUs) / pwmError.ticks,
+          );
         const [asked, stopped] = [true, false].map((active) => board.edgesNs('SELF_TEST', active));
         const roundsNs = board.edgesNs('VIDEO_EN', true);
         expect(stopped).toHaveLength(rounds);

@@ -35,7 +35,7 @@ function recordOf(board: Relay, pages: number[]) {
   return decodeRecord(Object.fromEntries(pages.map((page, at) => [page, lines[at]])));
 }
 
-export function recordTests({ play, has, wrapMs }: Subject) {
+export function recordTests({ play, has, wrapMs, board: { adc } }: Subject) {
   if (!has('record'))
     return test('a board that keeps no record gives empty pages', async () => {
       const board = await play([ask(Call.Read, Area.Record, 0)]);
@@ -53,7 +53,8 @@ export function recordTests({ play, has, wrapMs }: Subject) {
     const { cycles, fullScalesMv, pins } = recordOf(board, pages);
     const { changes, samples, startUs, endUs, losses } = cycles[1];
     expect([startUs < 2 ** 32, endUs > 2 ** 32, losses]).toEqual([true, true, 0]);
-    expect([fullScalesMv, pins & (1 << Signal.Hpd)]).toEqual([[6600, 25740, 25740], 1 << Signal.Hpd]);
+    const scalesMv = [adc.LCD_VCC, adc.BL_PWR, adc.SUPPLY].map((input) => Math.round(3300 * input!.divider));
+    expect([fullScalesMv, pins & (1 << Signal.Hpd)]).toEqual([scalesMv, 1 << Signal.Hpd]);
 
     const [startNs] = board.edgesNs('LCD_VCC_EN', true);
     const truth = [

@@ -10,6 +10,8 @@ import {
   Step,
 } from '../../../firmware/board/protocol.js';
 import { compileProgram, type Program } from '../../../lib/build/bytecode.js';
+import { buildImage as buildEsp32c3Image } from '../../../lib/build/esp32c3/image.js';
+import type { NativeImage } from '../../../lib/build/native/image-type.js';
 import type { Profile } from '../../../lib/build/profile-type.js';
 import { buildImage } from '../../../lib/build/rp2040/image.js';
 import { loadBoard } from '../../../lib/catalogue/index.js';
@@ -19,6 +21,8 @@ import { AuxWire } from '../../../host-sim/models/aux-wire.js';
 import { Clock } from '../../../host-sim/models/clock.js';
 import { StoreFlash } from '../../../host-sim/models/flash.js';
 import type { Target, Wiring } from '../../../host-sim/models/target.js';
+import { createEsp32c3Target } from '../../../host-sim/targets/esp32c3/target.js';
+import { ROM_LOG } from '../../../host-sim/targets/esp32c3/rom.js';
 import { createRp2040Target, type Rp2040Target } from '../../../host-sim/targets/rp2040/target.js';
 import { createStockTarget } from '../../../host-sim/targets/stock/target.js';
 import { VmTarget } from '../../../host-sim/targets/vm/target.js';
@@ -37,8 +41,7 @@ interface Parts {
   slowdown?: number;
 }
 /** Builds a program, and puts it on one kind of board. */
-export type Starter = (wiring: Wiring, parts: Parts) => Promise<{ target: Target; image?: Image }>;
-type Image = Awaited<ReturnType<typeof buildImage>>;
+export type Starter = (wiring: Wiring, parts: Parts) => Promise<{ target: Target; image?: NativeImage }>;
 
 export const onVm: Starter = async (wiring, { board, profile, program }) => ({
   target: new VmTarget(wiring, { board, profile, bytecode: await compileProgram(program) }),
@@ -47,9 +50,19 @@ export const onRp2040: Starter = async (wiring, { board, profile, program, slowd
   const image = await buildImage({ board, profile, bytecode: await compileProgram(program) });
   return { target: createRp2040Target(wiring, { board, image, slowdown, console: 'uart' }), image };
 };
+export const onEsp32c3: Starter = async (wiring, { board, profile, program, slowdown }) => {
+  const image = await buildEsp32c3Image({ board, profile, bytecode: await compileProgram(program) });
+  return { target: createEsp32c3Target(wiring, { board, image, slowdown }), image };
+};
 export const onStock: Starter = async (wiring, { program, ...parts }) => ({
   target: await createStockTarget(wiring, { ...parts, files: program.files }),
 });
+
+const STARTERS = { vm: onVm, rp2040: onRp2040, esp32c3: onEsp32c3 };
+
+const { DDC_SDA, DDC_SCL: _, ...c3Pins } = loadBoard('esp32c3').pins;
+/** The scripts show their steps on SELF_TEST, for which this chip must give up DDC. */
+export const C3_WITH_SELF_TEST = { ...loadBoard('esp32c3'), pins: { ...c3Pins, SELF_TEST: DDC_SDA } };
 
 export const u32 = (...values: number[]) => [...new Uint8Array(Uint32Array.from(values).buffer)];
 const u16 = (...values: number[]) => [...new Uint8Array(Uint16Array.from(values).buffer)];
@@ -107,7 +120,7 @@ export const event = (kind: EventKind, a: number, b = 0) => `event ${kind} ${a} 
 
 export interface RelayOptions {
   afterRestart?: Line[];
-  target?: 'vm' | 'rp2040';
+  target?: keyof typeof STARTERS;
   /** In place of `target`. */
   start?: Starter;
   program?: Program;
@@ -118,7 +131,8 @@ export interface RelayOptions {
 
 /** A started board with nothing behind it, whose program plays a script. */
 export async function relay(script: Line[], options: RelayOptions = {}) {
-  const { afterRestart = [], slowdown, board = loadBoard('pico'), uptimeMs = 0 } = options;
+  const { afterRestart = [], slowdown, uptimeMs = 0, target: name = 'rp2040' } = options;
+  const { board = name === 'esp32c3' ? C3_WITH_SELF_TEST : loadBoard('pico') } = options;
   const clock = new Clock();
   const edges: { pin: OutputPin; active: boolean; atNs: number }[] = [];
   const levels: Record<string, boolean> = { DDC_SCL: true, DDC_SDA: true };
@@ -139,11 +153,11 @@ export async function relay(script: Line[], options: RelayOptions = {}) {
     pullSda: () => {},
     level: (pin) => levels[pin] ?? false,
     volts: (name) => volts[name],
-    print: (bytes) => (text += Buffer.from(bytes).toString()),
+    print: (bytes) => (text += Buffer.from(bytes).toString().replace(ROM_LOG, '')),
   };
   const resources = [script, afterRestart].map((lines) => Uint8Array.from(lines.flat()));
   const profile = { resources, edid: new Uint8Array(128), storeKey: 1 };
-  const { start = options.target === 'vm' ? onVm : onRp2040, program = RAW_RELAY } = options;
+  const { start = STARTERS[name], program = RAW_RELAY } = options;
   const { target, image } = await start(wiring, { board, profile, program, slowdown });
   target.start('power-on', uptimeMs);
 

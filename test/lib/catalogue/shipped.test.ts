@@ -9,7 +9,7 @@ import {
   loadPanel,
   wiring,
 } from '../../../lib/catalogue/index.js';
-import { PIN_NAMES, pinUses } from '../../../lib/catalogue/pins.js';
+import { isDdcOnStrap, PIN_NAMES, pinUses } from '../../../lib/catalogue/pins.js';
 import { decodeEdid } from '../../../lib/edid/index.js';
 import { packagePath } from '../../../lib/support/paths.js';
 import { refusal } from './helpers.js';
@@ -49,7 +49,7 @@ describe('finding a panel or board', () => {
     expect(refusal(() => loadPanel('G156HAN03.1'))).toMatch(
       /unknown panel "G156HAN03.1" \(the nearest is G156HAN03.0\)/,
     );
-    expect(refusal(() => loadBoard(''))).toContain('esp32-devkitc, esp32c3-supermini, pico');
+    expect(refusal(() => loadBoard(''))).toContain('esp32-devkitc, esp32c3, esp32c3-supermini, pico');
   });
 
   test('a missing file is reported as one', () => {
@@ -112,10 +112,12 @@ describe('the boards', () => {
     expect(Object.keys(adc)).toEqual(['LCD_VCC', 'BL_PWR', 'SUPPLY']);
   });
 
-  test.each(boards)('$id uses no strapping pin, and has no output that moves during boot', (board) => {
+  test.each(boards)('$id has only DDC on a strapping pin, and no output that moves during boot', (board) => {
     const { strapHigh, strapLow, activeAtBoot } = board.chipPins!;
     for (const { name, gpio, role } of pinUses(board)) {
-      expect([...strapHigh, ...strapLow], name).not.toContain(gpio);
+      expect([...(role === 'bus' && isDdcOnStrap(board) ? [] : strapHigh), ...strapLow], name).not.toContain(
+        gpio,
+      );
       if (role === 'critical' || role === 'output') expect(activeAtBoot, name).not.toContain(gpio);
     }
   });

@@ -1,6 +1,6 @@
 // Programs that use the board's port carelessly, one after another.
 import { beforeAll, beforeEach, describe, expect, test } from 'vitest';
-import { echoWrites } from '../../../../host-sim/targets/rp2040/usb-tty.js';
+import { echoWrites } from '../../../../host-sim/targets/emulation/usb-tty.js';
 import { type Board, runningBoard } from './rig.js';
 
 const VERSION = ['version', expect.stringMatching(/^panelctl .* on pico$/), 'ok'];

@@ -1,8 +1,7 @@
 // What is soldered to the GPIOs: the board's pin map and polarities, between the pads and the wiring.
 import { INPUT_PINS, isBareContact, OUTPUT_PINS } from '../../../lib/catalogue/pins.js';
-import type { InputPin, OutputPin, PinName } from '../../../lib/catalogue/types.js';
+import type { BoardSpec, InputPin, OutputPin, PinName } from '../../../lib/catalogue/types.js';
 import type { DdcWire, Wiring } from '../../models/target.js';
-import type { Chip } from './peripheral.js';
 
 const SWITCHES = INPUT_PINS.filter(isBareContact);
 type Input = InputPin | DdcWire | 'AUX_RX';
@@ -24,7 +23,7 @@ export class BoardPins {
   private auxLevel?: boolean;
 
   constructor(
-    private readonly chip: Chip,
+    private readonly chip: { board: BoardSpec; fail(what: string): never },
     private readonly wiring: Wiring,
   ) {
     const { pins } = chip.board;

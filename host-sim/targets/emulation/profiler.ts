@@ -1,4 +1,4 @@
-import { hex } from './memory.js';
+import { hex } from './fault.js';
 
 /** Where the core's waking cycles go, from a sample of the PC every few instructions. */
 export class Profiler {

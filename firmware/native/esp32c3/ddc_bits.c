@@ -1,0 +1,149 @@
+#include "config.h"
+#include "ddc.h"
+
+// A master may move SDA this long before a slowly falling SCL is seen low.
+#define SCL_FALL_NS 300
+// A burst takes 32 us or more at 100 kHz. A bus that is much faster would take all of the CPU, so it is
+// left alone for some ticks, before its address is complete.
+#define BURST_EDGES 8
+#define SHORTEST_BURST_US 22
+#define DEAF_TICKS 20
+
+typedef enum { IDLE, ADDRESS, WRITE, READ } State;
+
+struct DdcNews ddc_news;
+static BitEngine engines[ENGINE_COUNT];
+
+static struct {
+  uint32_t scl, sda; // masks
+  uint32_t levels;
+  State state;
+  uint8_t bits, byte, engine;
+  bool pulls_next; // SDA, once SCL has fallen
+  uint32_t edges, burst_from_us;
+  volatile uint32_t deaf_ticks;
+} bus;
+
+void ddc_bus_release(void) {
+  GPIO_ENABLE_W1TC = bus.sda;
+  bus.state = IDLE;
+  bus.pulls_next = false;
+}
+
+INLINE bool find_engine(unsigned address) {
+  for (bus.engine = 0; bus.engine < ENGINE_COUNT; bus.engine++)
+    if (engines[bus.engine].address == address) return true;
+  return false;
+}
+
+// The ninth clock is high.
+INLINE void end_byte(bool is_nak) {
+  bus.bits = 0;
+  bus.pulls_next = false;
+  if (bus.state == READ && is_nak) {
+    bus.state = IDLE;
+    ddc_news.event = DDC_EVENT_NAK;
+  } else if (bus.state == READ || (bus.state == ADDRESS && bus.byte & 1)) {
+    bus.state = READ;
+    bus.byte = engines[bus.engine].next_byte;
+    bus.pulls_next = !(bus.byte & 0x80);
+    ddc_news.event = 0;
+  } else {
+    bus.state = WRITE;
+    ddc_news.event = bus.byte;
+  }
+  ddc_news.engines = BIT(bus.engine);
+  ddc_on_byte();
+}
+
+// The byte being sent is shifted out as the wire's bits are shifted in.
+INLINE void take_bit(bool high) {
+  if (bus.state == IDLE) return;
+  if (bus.bits++ == 8) return end_byte(high);
+  bus.byte = bus.byte << 1 | high;
+  if (bus.state == READ) bus.pulls_next = bus.bits < 8 && !(bus.byte & 0x80);
+  else if (bus.bits < 8) bus.pulls_next = false;
+  else if (bus.state == WRITE) bus.pulls_next = engines[bus.engine].accepts_writes;
+  else if (!(bus.pulls_next = find_engine(bus.byte >> 1))) bus.state = IDLE;
+}
+
+INLINE void take_condition(bool is_start) {
+  bus.state = is_start ? ADDRESS : IDLE;
+  bus.bits = 0;
+  bus.pulls_next = false;
+  ddc_news.has_condition = true;
+  ddc_news.is_start = is_start;
+  ddc_on_condition();
+}
+
+INLINE void listen(unsigned gpio, bool is_wanted) { GPIO_PIN(gpio) = ON_ANY_EDGE | (is_wanted ? TO_CPU : 0); }
+
+INLINE uint32_t read_wires(void) { return GPIO_IN & (bus.scl | bus.sda); }
+
+INLINE void watch_speed(void) {
+  if (++bus.edges % BURST_EDGES) return;
+  uint32_t now_us = time_us32(), burst_us = now_us - bus.burst_from_us;
+  bus.burst_from_us = now_us;
+  if (burst_us >= SHORTEST_BURST_US) return;
+  ddc_bus_release();
+  listen(config.ddc_scl, false);
+  listen(config.ddc_sda, false);
+  bus.deaf_ticks = DEAF_TICKS;
+}
+
+// SDA's edges matter only while SCL is high. A spike is over before the wires are read.
+void ddc_bits_follow(void) {
+  GPIO_STATUS_W1TC = bus.scl | bus.sda;
+  uint32_t levels = read_wires(), moved = levels ^ bus.levels;
+  if (moved & bus.scl) {
+    bool has_risen = levels & bus.scl;
+    if (has_risen) take_bit(levels & bus.sda);
+    else if (bus.pulls_next) GPIO_ENABLE_W1TS = bus.sda;
+    else GPIO_ENABLE_W1TC = bus.sda;
+    listen(config.ddc_sda, has_risen);
+    bus.levels = levels;
+  } else if (moved && levels & bus.scl) {
+    spin_ns(SCL_FALL_NS);
+    if (read_wires() == levels) {
+      bus.levels = levels;
+      take_condition(!(levels & bus.sda));
+    }
+  }
+  watch_speed();
+}
+
+void ddc_bus_start(void) {
+  uint32_t held = irq_hold_all();
+  bus.deaf_ticks = 0;
+  GPIO_STATUS_W1TC = bus.scl | bus.sda;
+  bus.levels = read_wires();
+  listen(config.ddc_scl, true);
+  listen(config.ddc_sda, true);
+  irq_release_all(held);
+}
+
+void ddc_bits_tick(void) {
+  if (bus.deaf_ticks && --bus.deaf_ticks == 0) ddc_bus_start();
+}
+
+void ddc_bus_poke(void) {
+  uint32_t held = irq_hold_all();
+  ddc_on_condition();
+  irq_release_all(held);
+}
+
+DdcEngine ddc_bus_add_engine(EngineId id, uint8_t address) {
+  engines[id] = (BitEngine){.address = address, .accepts_writes = true};
+  return &engines[id];
+}
+
+// SDA's output level stays low, so its enable pulls the wire down or lets it go.
+void ddc_bus_init(void) {
+  bus.scl = BIT(config.ddc_scl);
+  bus.sda = BIT(config.ddc_sda);
+  GPIO_OUT_W1TC = bus.sda;
+  pin_take_output_from(config.ddc_sda, OUTPUT_FROM_GPIO);
+  pin_connect(config.ddc_scl, FUN_WPU);
+  pin_connect(config.ddc_sda, FUN_WPU);
+  alarm_attach(ALARM_DDC, LINE_DDC_ALARM, PRIORITY_DDC, ddc_on_alarm);
+}

@@ -1,0 +1,5 @@
+#pragma once
+
+#include "chip.h"
+
+void flash_init(void);

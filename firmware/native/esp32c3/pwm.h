@@ -1,0 +1,5 @@
+#pragma once
+
+#include "chip.h"
+
+void pwm_init(void);
