@@ -18,8 +18,10 @@ export enum Recorder {
   PowerDownEntries = 300,
   /** No less than this is forgotten at a time. */
   ForgottenEntries = 16,
-  /** The most by which a time stamp comes after its edge or its sample. */
+  /** The most by which a time stamp comes after its edge. */
   LagUs = 25,
+  /** And after its sample: a round is stamped at its end, and may have three slow conversions. */
+  SampleLagUs = 75,
 }
 
 /** Places of u32 words in page 0. */

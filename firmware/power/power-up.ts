@@ -177,7 +177,9 @@ export function loadLight(plan: Plan): void {
   // T13/T12.
   plan.bl.raise(panel);
   // T14/T8: the LED driver needs its supply before its inputs.
-  plan.bl.settle(plan.us(Time.BlToPwm), DIPS_US);
+  // The board's own record places 90 % only between two samples, so there is a second margin if a maximum leaves room.
+  const blurUs = plan.build.bl.measured ? Math.min(Margin.DelayUs, plan.spareUs(Time.BlToPwm)) : 0;
+  plan.bl.settle(plan.us(Time.BlToPwm) + blurUs, DIPS_US);
   steps.set(Signal.Pwm, Level.High);
   // T15/T9: enabled with no PWM to go by, the driver may flash at full current.
   steps.until(Signal.Pwm, Level.High).heldFor(plan.us(Time.PwmToEnable));

@@ -19,8 +19,8 @@ import type { Point } from './voltage.js';
 const GAIN_ERROR = 0.03;
 /** Between BL_PWR's divider and the supply's. */
 const DIVIDER_MISMATCH = 0.02;
-/** The widest codes of an RP2040's converter. */
-const NONLINEARITY_COUNTS = 8;
+/** The widest codes of an RP2040's converter, and the datasheet's figure for an ESP32-C3's. */
+const NONLINEARITY_COUNTS = { rp2040: 8, other: 12 };
 /** A record has few samples at rest, so it is not taken to be quieter than three times a Pico's RMS noise. */
 const LEAST_NOISE_COUNTS = 9;
 /** A rail has come to rest this long after its enable. */
@@ -56,12 +56,15 @@ const median = (points: Point[]): number | undefined =>
   points.map(({ volts }) => volts).sort((a, b) => a - b)[points.length >> 1];
 
 /** What the rails that are off read is the ADC's own noise. One that is stuck on reads far more. */
-function errorCounts(excerpt: Excerpt): number {
+function errorCounts(excerpt: Excerpt, board?: BoardSpec): number {
   const readings = (['LCD_VCC', 'BL_PWR'] as const).flatMap((rail) =>
     resting(excerpt, rail, 0).map(({ volts }) => volts / (excerpt.voltages[rail]?.voltsPerCount ?? 1)),
   );
   const noise = readings.filter((counts) => counts < 2 * Recorder.FineCounts);
-  return NONLINEARITY_COUNTS + Math.round(Math.max(LEAST_NOISE_COUNTS, ...noise));
+  return (
+    NONLINEARITY_COUNTS[board?.chip === 'rp2040' ? 'rp2040' : 'other'] +
+    Math.round(Math.max(LEAST_NOISE_COUNTS, ...noise))
+  );
 }
 
 /** Takes back whatever the checker said of a T or a rule. */
@@ -120,7 +123,7 @@ function unseenBy(
 export function judgeCycle(excerpt: Excerpt, panel: Panel, board?: BoardSpec): Judged {
   const lcdVccV = board ? lcdVccOf(board, panel) : panel.lcdVcc.nominalV;
   const { logic, voltages, endNs } = excerpt;
-  const adcCounts = errorCounts(excerpt);
+  const adcCounts = errorCounts(excerpt, board);
   const restingV = median(resting(excerpt, 'LCD_VCC', 1, SETTLED_NS / 5)) ?? 0;
   const levelV = restingV > LEAST_LEVEL * lcdVccV ? restingV : lcdVccV;
   const blLevelV = median(resting(excerpt, 'BL_PWR', 1, SETTLED_NS / 10));

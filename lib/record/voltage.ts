@@ -57,7 +57,7 @@ export class Voltage {
       (point) => point.ns <= edge.ns && -pastV(point) > errorV + point.slackV,
     );
     const after = this.known.find((point) => point.ns >= edge.ns && pastV(point) > errorV + point.slackV);
-    const earliestNs = (before?.ns ?? 0) - Recorder.LagUs * 1000;
+    const earliestNs = (before?.ns ?? 0) - Recorder.SampleLagUs * 1000;
     return { ...edge, earliestNs, latestNs: after?.ns ?? Infinity };
   }
 

@@ -16,28 +16,16 @@ export async function benchBoard(options: Partial<BenchOptions> = {}, prepare?: 
 export const timingOf = ({ timings }: Verdict, id: string) => timings.find((timing) => timing.id === id)!;
 export const brokenIn = ({ violations }: Verdict) => violations.map(({ id, by }) => `${id} ${by}`);
 
-/**
- * The record must give every T that the simulator's exact trace does, but those that only the panel knows.
- * `closeCall` names a T that may instead be given as a range, which must hold the truth and barely reach its limit.
- */
-export async function expectAgreement(options: Partial<BenchOptions>, closeCall?: string) {
+/** The record must give every T that the simulator's exact trace does, but those that only the panel knows. */
+export async function expectAgreement(options: Partial<BenchOptions>) {
   const { bench, verify } = await benchBoard(options);
   const { ok, verdict } = await verify();
   const truth = bench.finish();
   expect([ok, truth.ok, verdict.warnings]).toEqual([true, true, []]);
-  let seen = truth.timings.filter(
+  const seen = truth.timings.filter(
     ({ status, measurements }) => status === 'pass' && !/PANEL_READY|PICTURE/.test(measurements[0].toSignal),
   );
   expect(seen.length).toBeGreaterThanOrEqual(12);
-  if (closeCall && timingOf(verdict, closeCall).status === 'not measured') {
-    const [, lowMs, highMs] = /between (\S+) ms and (\S+) ms/
-      .exec(timingOf(verdict, closeCall).reason!)!
-      .map(Number);
-    const { minMs, measuredMs } = timingOf(truth, closeCall);
-    expect(lowMs).toBeGreaterThan(minMs! - 0.05);
-    expect(measuredMs).toSatisfy((ms) => ms > lowMs && ms < highMs && highMs - lowMs < 0.5);
-    seen = seen.filter(({ id }) => id !== closeCall);
-  }
   expect(verdict.timings.filter(({ status }) => status === 'pass').map(({ id }) => id)).toEqual(
     seen.map(({ id }) => id),
   );
@@ -61,7 +49,7 @@ export async function expectSlowRailCaught(options: Partial<BenchOptions>) {
 export async function expectShortDelayCaught(options: Partial<BenchOptions>) {
   const { verify } = await benchBoard({
     ...options,
-    panel: { ...EDP, timing: { ...EDP.timing, T14: { minMs: 9.4 } } },
+    panel: { ...EDP, timing: { ...EDP.timing, T14: { minMs: 9.15 } } },
   });
   const { ok, verdict } = await verify(EDP);
   expect([ok, brokenIn(verdict)]).toEqual([false, ['T14 controller']]);

@@ -1,9 +1,12 @@
-import { test } from 'vitest';
+import { describe, test } from 'vitest';
+import { loadBoard } from '../../lib/catalogue/index.js';
 import { expectAgreement, expectShortDelayCaught, expectSlowRailCaught } from './verify-rig.js';
 
-const target = 'rp2040';
-
-// T14's margin is about the time between two samples of BL_PWR.
-test("the image's record agrees with the simulator's trace", () => expectAgreement({ target }, 'T14'));
-test("the image's record shows a slow rail", () => expectSlowRailCaught({ target }));
-test("the image's record shows a shortened delay", () => expectShortDelayCaught({ target }));
+describe.each([
+  { target: 'rp2040', board: loadBoard('pico') },
+  { target: 'esp32c3', board: loadBoard('esp32c3') },
+] as const)('the record of the $target image', (options) => {
+  test("agrees with the simulator's trace", () => expectAgreement(options));
+  test('shows a slow rail', () => expectSlowRailCaught(options));
+  test('shows a shortened delay', () => expectShortDelayCaught(options));
+});
