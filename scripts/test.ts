@@ -4,6 +4,8 @@ import { fork } from 'node:child_process';
 import { once } from 'node:events';
 import { build } from 'esbuild';
 import { firmwareBytecode } from '../lib/build/bytecode.js';
+import { NATIVE_CHIPS } from '../lib/build/native-chips.js';
+import { buildNativePart } from '../lib/build/native/native.js';
 import { packagePath } from '../lib/support/paths.js';
 import { requireDebianPackages } from './debian-packages.js';
 import { runNode } from './run-node.js';
@@ -14,7 +16,7 @@ const SHORT_OUTPUT = ['--reporter=./dist/scripts/test-reporter.js', '--silent=pa
 const SUITES: Record<string, { files?: string[]; env?: NodeJS.ProcessEnv }> = {
   all: {},
   host: { env: { PANELCTL_HOST_TESTS: '1' } },
-  soak: { files: ['test/proof/sweep'], env: { PANELCTL_SOAK: '1' } },
+  soak: { files: ['test/proof/sweep', 'esp32c3/rv32'], env: { PANELCTL_SOAK: '1' } },
 };
 
 async function soakStorms(): Promise<void> {
@@ -31,7 +33,7 @@ async function soakStorms(): Promise<void> {
 await firmwareBytecode(console.log);
 if (suite !== 'host') {
   requireDebianPackages();
-  runNode('cli/panelctl.js', ['build', '-o', 'dist/test.uf2']);
+  await Promise.all(NATIVE_CHIPS.map((chip) => buildNativePart(chip, console.log)));
 }
 if (suite === 'soak' && only !== 'sweep') await soakStorms();
 const { files = [], env } = SUITES[suite];

@@ -64,7 +64,7 @@ export class Backlight {
       duties.push(duty >= ceiling ? top : duty);
     }
 
-    const maxHz = (low ? panel.lowDutyBelowHz : panel.maxHz) * (1 - (panel.topHzGuard || panel.hzGuard));
+    const maxHz = (low ? panel.lowDutyBelowHz : panel.maxHz) * (1 - (panel.topHzGuard ?? panel.hzGuard));
     const hz = Math.min(Math.max(settings.hz, panel.minHz * (1 + panel.hzGuard)), maxHz);
     this.board.pwm(Math.round(1e9 / hz), stepUs, duties);
   }

@@ -12,7 +12,7 @@ const save = (settings: string, edid = SaveEdid.Stored) => [
 ];
 
 /** Starts a board on each image, and gives what it printed, and the flash before each operation and at the end. */
-async function play(target: 'vm' | 'rp2040', script: Line[], images: Buffer[]) {
+async function play(target: 'vm' | 'rp2040' | 'esp32c3', script: Line[], images: Buffer[]) {
   const board = await relay(script, { target });
   board.flash.eraseNs = 1e6;
   return images.map((image) => {
@@ -28,6 +28,9 @@ async function play(target: 'vm' | 'rp2040', script: Line[], images: Buffer[]) {
 async function expectAlike(script: Line[], images: Buffer[]) {
   const results = await play('rp2040', script, images);
   expect(results).toEqual(await play('vm', script, images));
+  // This chip's ROM cuts a page into more operations.
+  const outcomes = results.map((result) => ({ ...result, steps: expect.any(Array) }));
+  expect(await play('esp32c3', script, images)).toEqual(outcomes);
   return results;
 }
 

@@ -1,5 +1,6 @@
 import { expect, test } from 'vitest';
 import type { TargetName } from '../../host-sim/sim/create-target.js';
+import { loadBoard } from '../../lib/catalogue/index.js';
 import { longEdid, type Options, replies, run, statuses, typing, uploadLines } from '../support/sim.js';
 import { editedStore, flipped, storeFixture } from './store-rig.js';
 
@@ -8,9 +9,10 @@ const edited = (from: string, to: string) =>
   editedStore(storeFixture(1).indexOf(from), Buffer.from(to.padEnd(from.length)));
 
 export function storeTests(target: TargetName) {
+  const board = loadBoard(target === 'esp32c3' ? 'esp32c3' : 'pico');
   const readBack = async (store: Uint8Array, options: Options = {}) => {
     const lines = typing(300, ['status json', 'timing', 'edid', 'lowduty', 'autostart', 'log']);
-    const sim = await run(`200 i2c w1@0x50 0 r256\n${lines}\n650 end`, { target, store, ...options });
+    const sim = await run(`${lines}\n500 i2c w1@0x50 0 r256\n650 end`, { target, board, store, ...options });
     const [, timing, edid, lowDuty, autostart, log] = replies(sim).map((reply) => reply.join('\n'));
     const { panel, brightness, dutyPercent, freqHz, settings } = statuses(sim)[0];
     return {
@@ -48,14 +50,15 @@ export function storeTests(target: TargetName) {
     const change = typing(300, ['freq 400', 'duty 20', ...uploadLines(longEdid(8))]);
     const store = storeFixture(1);
     const saveWith = async (cut: string) =>
-      (await run(`${change}\n${cut}\n1000 type save\n1300 end`, { target, store })).store;
+      (await run(`${change}\n${cut}\n1000 type save\n1300 end`, { target, board, store })).store;
     const old = (await readBack(store)).kept;
     const fresh = (await readBack(await saveWith(''))).kept;
     expect([old.freqHz, fresh.freqHz, fresh.dutyPercent]).toEqual([2500, 400, 20]);
 
-    // One erase, five pages and two marks; a ninth operation does not come.
+    // One erase, the record and two marks; no further operation comes. The ESP32-C3's ROM programs 32 bytes at a time.
+    const recordOperations = target === 'esp32c3' ? 38 : 5;
     const outcomes: string[] = [];
-    for (let operation = 1; operation <= 9; operation++) {
+    for (let operation = 1; operation <= recordOperations + 4; operation++) {
       const { kept, settings } = await readBack(
         await saveWith(`990 power-cut-in-flash ${operation} 50 1000`),
       );
@@ -63,7 +66,7 @@ export function storeTests(target: TargetName) {
       expect(settings).toBe('stored');
       outcomes.push(kept.freqHz === old.freqHz ? 'old' : 'new');
     }
-    expect(outcomes).toEqual([...Array(6).fill('old'), ...Array(3).fill('new')]);
+    expect(outcomes).toEqual([...Array(recordOperations + 1).fill('old'), ...Array(3).fill('new')]);
   });
 
   test.each([

@@ -25,7 +25,6 @@ const shippedFile = (path: string) => parse(readFileSync(packagePath(path), 'utf
 const TEMPLATES = {
   edp: shippedFile('panels/G156HAN03.0.json'),
   lvds: shippedFile('panels/B156HW03-V0.json'),
-  board: shippedFile('boards/pico.json'),
 };
 const OPTIONAL_PINS = ['VIDEO', 'SOURCE_ACTIVE', 'PANEL_PRESENT', 'SELF_TEST', 'STATUS_LED', 'BUTTON_POWER'];
 /** Without these the board is one that protects less, so they are missing more rarely. */
@@ -54,7 +53,7 @@ function pair(panel: Panel, board: BoardSpec): Hardware {
   return { panel, board, panels: buildProfile({ panel, board }).panels };
 }
 
-export const SHIPPED = listPanels().map((panel) => pair(panel, loadBoard('pico')));
+export const shippedOn = (boardId: string) => listPanels().map((panel) => pair(panel, loadBoard(boardId)));
 
 function load(files: NonNullable<Hardware['files']>): Hardware | undefined {
   const panel = panelSchema.safeParse(files.panel).data;
@@ -104,8 +103,8 @@ function drawPanel(dice: Dice, link: Link) {
   return panel;
 }
 
-function drawBoard(dice: Dice) {
-  const board = { ...structuredClone(TEMPLATES.board), id: 'edge' };
+function drawBoard(dice: Dice, boardId: string) {
+  const board = { ...shippedFile(`boards/${boardId}.json`), id: 'edge' };
   for (const pin of OPTIONAL_PINS) if (dice.oneIn(4)) Reflect.deleteProperty(board.pins, pin);
   for (const pins of RARELY_MISSING)
     if (dice.oneIn(6)) for (const pin of pins) Reflect.deleteProperty(board.pins, pin);
@@ -131,10 +130,10 @@ function drawBoard(dice: Dice) {
 }
 
 /** Draws until the loader accepts a pair. Some of its maximums are then as tight as it accepts. */
-export function drawHardware(dice: Dice): Hardware {
+export function drawHardware(dice: Dice, boardId: string): Hardware {
   for (;;) {
     const link = dice.pick<Link>('edp', 'lvds');
-    const [panel, board] = [drawPanel(dice, link), drawBoard(dice)];
+    const [panel, board] = [drawPanel(dice, link), drawBoard(dice, boardId)];
     if (dice.oneIn(4)) {
       panel.lcdVcc = { minV: 4.5, nominalV: 5, maxV: 5.5 };
       panel.logicHigh = { minV: 3.5, maxV: 5.5 };

@@ -1,11 +1,10 @@
-import { test } from 'vitest';
+import { describe, test } from 'vitest';
 import { checkStorms } from './storm.js';
 
 const EVENTS = 20;
 
-test.each(['shipped', 'generated'] as const)(
-  `${EVENTS} events on the RP2040 image, with %s files`,
-  async (hardware) => {
-    await checkStorms(EVENTS, { hardware, target: 'rp2040' });
-  },
-);
+describe.each(['rp2040', 'esp32c3'] as const)('the %s image', (target) => {
+  test.each(['shipped', 'generated'] as const)(`${EVENTS} events, with %s files`, async (hardware) => {
+    await checkStorms(EVENTS, { hardware, target });
+  });
+});

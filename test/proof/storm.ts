@@ -5,22 +5,24 @@ import type { TargetOptions } from '../../host-sim/sim/create-target.js';
 import { Dice } from './dice.js';
 import { SEED } from './faults.js';
 import { drawStorm } from './storm-draw.js';
-import { drawHardware, type Hardware, SHIPPED } from './storm-hardware.js';
+import { drawHardware, type Hardware, shippedOn } from './storm-hardware.js';
 import { type Event, type Outcome, runTrial } from './trial.js';
 
 export interface StormOptions extends TargetOptions {
   hardware: 'shipped' | 'generated';
+  /** The board that is used, or that the generated ones start from. By default, the target's own. */
+  boardId?: string;
 }
 
 /** Simulated time is dear on the image, and drawing a pair of files is dear on either. */
 const SIZES = {
   vm: { events: 400, longestDelayMs: 10_000, stormsPerPair: 2 },
-  rp2040: { events: 30, longestDelayMs: 600, stormsPerPair: 1 },
+  image: { events: 30, longestDelayMs: 600, stormsPerPair: 1 },
 };
 
 /** Writes a failure's files, and gives the error that says how to replay it. */
 export function replayError(
-  { panel, files }: Hardware,
+  { panel, board, files }: Hardware,
   { failure, scenario }: Outcome,
   { target }: TargetOptions,
 ) {
@@ -31,7 +33,7 @@ export function replayError(
   };
   const json = (name: 'panel' | 'board') => write(`${name}.json`, JSON.stringify(files![name], null, 2));
   const flags = [
-    files ? `--board ${json('board')} --panel ${json('panel')}` : `--panel ${panel.id}`,
+    files ? `--board ${json('board')} --panel ${json('panel')}` : `--board ${board.id} --panel ${panel.id}`,
     ...(typeof target === 'string' ? [`--target ${target}`] : []),
     `--scenario ${write('storm.txt', scenario)}`,
   ];
@@ -59,10 +61,13 @@ async function shrink(events: Event[], outcome: Outcome, run: (events: Event[]) 
 
 /** Storms without end, the same for one seed. */
 function* storms(options: StormOptions, seed: number) {
-  const size = SIZES[options.target === 'rp2040' ? 'rp2040' : 'vm'];
+  const size = SIZES[options.target === 'rp2040' || options.target === 'esp32c3' ? 'image' : 'vm'];
+  const { boardId = options.target === 'esp32c3' ? 'esp32c3' : 'pico' } = options;
+  const shipped = shippedOn(boardId);
   for (let pair = 0; ; pair++) {
     const dice = new Dice(`${seed} ${options.hardware} ${pair}`);
-    const hardware = options.hardware === 'shipped' ? SHIPPED[pair % SHIPPED.length] : drawHardware(dice);
+    const hardware =
+      options.hardware === 'shipped' ? shipped[pair % shipped.length] : drawHardware(dice, boardId);
     for (let n = 0; n < size.stormsPerPair; n++) {
       const events = drawStorm(dice, hardware, dice.int(1, size.events), size.longestDelayMs);
       const lingerMs = dice.oneIn(4) ? 3000 : 1;

@@ -6,7 +6,7 @@
 
 // All code runs from RAM.
 #define RAM_CODE
-// The ROM loads this much. It may use only INLINE functions, the ROM's, and no variable or table: the link sees to that.
+// The ROM loads this much. Until it has loaded the rest, it may use only INLINE functions and the ROM's.
 #define BOOT_CODE __attribute__((section(".boot")))
 
 #define CPU_MHZ 160
@@ -28,7 +28,6 @@ typedef enum { PRIORITY_THREAD, PRIORITY_CONSOLE, PRIORITY_SIGNALS, PRIORITY_PWM
 // The CPU's interrupts. Within a priority, the lowest goes first.
 typedef enum {
   LINE_PINS = 1,
-  LINE_DDC_ALARM,
   LINE_PWM,
   LINE_PLAYER,
   LINE_ADC,

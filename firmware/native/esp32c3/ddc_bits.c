@@ -3,10 +3,10 @@
 
 // A master may move SDA this long before a slowly falling SCL is seen low.
 #define SCL_FALL_NS 300
-// A burst takes 32 us or more at 100 kHz. A bus that is much faster would take all of the CPU, so it is
+// At 100 kHz, edges are 4 us apart or more. A bus that is much faster would take all of the CPU, so it is
 // left alone for some ticks, before its address is complete.
 #define BURST_EDGES 8
-#define SHORTEST_BURST_US 22
+#define LEAST_GAP_QUARTERS_US 11
 #define DEAF_TICKS 20
 
 typedef enum { IDLE, ADDRESS, WRITE, READ } State;
@@ -21,7 +21,8 @@ static struct {
   uint8_t bits, byte, engine;
   bool pulls_next; // SDA, once SCL has fallen
   uint32_t edges, burst_from_us;
-  volatile uint32_t deaf_ticks;
+  volatile uint32_t deaf_ticks, alarm_us;
+  volatile bool has_alarm;
 } bus;
 
 void ddc_bus_release(void) {
@@ -80,11 +81,14 @@ INLINE void listen(unsigned gpio, bool is_wanted) { GPIO_PIN(gpio) = ON_ANY_EDGE
 
 INLINE uint32_t read_wires(void) { return GPIO_IN & (bus.scl | bus.sda); }
 
+// There is most time to spare after SCL has fallen.
 INLINE void watch_speed(void) {
-  if (++bus.edges % BURST_EDGES) return;
-  uint32_t now_us = time_us32(), burst_us = now_us - bus.burst_from_us;
+  if (++bus.edges < (bus.levels & bus.scl ? 2 * BURST_EDGES : BURST_EDGES)) return;
+  uint32_t now_us = time_us32(), least_us = bus.edges * LEAST_GAP_QUARTERS_US / 4;
+  bool is_too_fast = now_us - bus.burst_from_us < least_us;
   bus.burst_from_us = now_us;
-  if (burst_us >= SHORTEST_BURST_US) return;
+  bus.edges = 0;
+  if (!is_too_fast) return;
   ddc_bus_release();
   listen(config.ddc_scl, false);
   listen(config.ddc_sda, false);
@@ -124,6 +128,16 @@ void ddc_bus_start(void) {
 
 void ddc_bits_tick(void) {
   if (bus.deaf_ticks && --bus.deaf_ticks == 0) ddc_bus_start();
+  if (!bus.has_alarm || (int32_t)(time_us32() - bus.alarm_us) < 0) return;
+  uint32_t held = irq_hold_all();
+  bus.has_alarm = false;
+  ddc_on_alarm();
+  irq_release_all(held);
+}
+
+void ddc_bits_set_alarm(uint32_t at_us) {
+  bus.alarm_us = at_us;
+  bus.has_alarm = true;
 }
 
 void ddc_bus_poke(void) {
@@ -145,5 +159,4 @@ void ddc_bus_init(void) {
   pin_take_output_from(config.ddc_sda, OUTPUT_FROM_GPIO);
   pin_connect(config.ddc_scl, FUN_WPU);
   pin_connect(config.ddc_sda, FUN_WPU);
-  alarm_attach(ALARM_DDC, LINE_DDC_ALARM, PRIORITY_DDC, ddc_on_alarm);
 }

@@ -22,6 +22,7 @@ extern struct DdcNews {
 void ddc_bits_follow(void);
 // For each sample alarm.
 void ddc_bits_tick(void);
+void ddc_bits_set_alarm(uint32_t at_us);
 
 INLINE bool ddc_bus_has_condition(void) { return ddc_news.has_condition; }
 INLINE uint32_t ddc_bus_engines_with_events(void) { return ddc_news.engines; }

@@ -21,7 +21,7 @@ uint64_t time_us(void) {
 uint32_t time_us32(void) { return time_us(); }
 
 // The comparator fires for a time that has passed, too.
-void alarm_set(unsigned alarm, uint32_t at_us) {
+void comparator_set(unsigned alarm, uint32_t at_us) {
   uint64_t now_us = time_us();
   int32_t left_us = at_us - (uint32_t)now_us;
   uint64_t due_us = now_us + (left_us > 0 ? left_us : 0), ticks = due_us << TICK_BITS;
@@ -35,10 +35,10 @@ void alarm_set(unsigned alarm, uint32_t at_us) {
   irq_release_all(held);
 }
 
-void alarm_attach(unsigned alarm, Line line, Priority priority, void (*handler)(void)) {
+void alarm_attach(unsigned alarm, Line line, void (*handler)(void)) {
   irq_route(SOURCE_ALARM_0 + alarm, line);
-  if (alarm != ALARM_DDC) irq_route(SOURCE_SOFTWARE_0 + alarm, line);
-  irq_attach(line, priority, handler);
+  irq_route(SOURCE_SOFTWARE_0 + alarm, line);
+  irq_attach(line, PRIORITY_SIGNALS, handler);
   SYSTIMER_INT_ENA |= BIT(alarm);
 }
 

@@ -22,24 +22,38 @@ static volatile bool is_waiting, is_settling, host_in_line, refusing_input;
 static bool may_send_text;
 static uint32_t sent_at_us, opened_at_us, received_at_us;
 
+// While a new program settles, only whole lines are passed on: the rest may be the echo of the old packet.
+static uint8_t held_back[2 * PACKET_BYTES];
+static size_t held_bytes;
+
+static void pass_on(void) {
+  for (size_t at = 0; at < held_bytes; at++) port_receive(&usb_port, held_back[at]);
+  held_bytes = 0;
+}
+
 static bool has_input(void) { return USB_DEVICE_EP1_CONF & SERIAL_OUT_EP_DATA_AVAIL; }
 
 // What is left in the packet makes the host wait. The room to spare is for drop_half_line().
 static void receive(uint32_t now_us) {
-  if (refusing_input || port_input_room(&usb_port) <= PACKET_BYTES + 1 || !has_input()) return;
+  if (refusing_input || port_input_room(&usb_port) <= held_bytes + PACKET_BYTES + 1 || !has_input()) return;
   size_t length = 0;
   uint8_t byte;
-  do port_receive(&usb_port, byte = USB_DEVICE_EP1);
-  while (++length < PACKET_BYTES && has_input());
+  do {
+    held_back[held_bytes++] = byte = USB_DEVICE_EP1;
+    if (!is_settling || is_line_end(byte) || held_bytes == sizeof held_back) pass_on();
+  } while (++length < PACKET_BYTES && has_input());
   usb_port.ends_as_typed = length > 1 && byte == '\r';
   host_in_line = !is_line_end(byte);
   received_at_us = now_us;
   if (usb_port.ends_as_typed) is_settling = false;
 }
 
-// The next program must not finish it.
+// The next program must neither finish it nor be sent its echo.
 static void drop_half_line(void) {
-  if (host_in_line && !has_input()) port_receive(&usb_port, CTRL_C);
+  if (host_in_line && !has_input()) {
+    port_receive(&usb_port, CTRL_C);
+    usb_port.listening = false;
+  }
   host_in_line = false;
 }
 
@@ -58,7 +72,8 @@ static void follow_host(uint32_t now_us) {
     if (waited_us > ABSENT_US) usb_port.listening = false;
   } else if (is_settling && now_us - opened_at_us > SETTLE_US) {
     is_settling = false;
-    if (now_us - received_at_us > LINE_PAUSE_US) drop_half_line();
+    if (held_bytes && now_us - received_at_us > LINE_PAUSE_US && !has_input()) held_bytes = host_in_line = 0;
+    pass_on();
   }
 }
 

@@ -8,7 +8,8 @@ import { ask, callForever, exerciseLanguage, keepBuffer, recurseForever, relay }
 test('the translated VM with its native shortcuts computes what the original does', async () => {
   const expected = (await relay([exerciseLanguage], { target: 'vm' })).finish();
   expect(new Set(expected).size).toBe(33);
-  expect((await relay([exerciseLanguage])).finish()).toEqual(expected);
+  for (const target of ['rp2040', 'esp32c3'] as const)
+    expect((await relay([exerciseLanguage], { target })).finish()).toEqual(expected);
 });
 
 test.each([
@@ -16,8 +17,8 @@ test.each([
   ['a buffer over the limit', [keepBuffer(60_000)], StartReason.Exception],
   ['endless recursion', [recurseForever], StartReason.Exception],
   ['a loop that makes calls but never waits', [callForever], StartReason.Hang],
-])('%s restarts the program for the same reason on both targets', async (_, script, reason) => {
-  for (const target of ['vm', 'rp2040'] as const) {
+])('%s restarts the program for the same reason on every target', async (_, script, reason) => {
+  for (const target of ['vm', 'rp2040', 'esp32c3'] as const) {
     const board = await relay(script, { target, afterRestart: [ask(Call.StartReason)] });
     expect(board.finish()).toEqual([`${reason}`]);
   }

@@ -53,10 +53,10 @@ static void start_signals(bool is_warm) {
   holds_init();
   pins_init();
   pwm_init();
-  alarm_attach(ALARM_PLAYER, LINE_PLAYER, PRIORITY_SIGNALS, on_player_alarm);
+  alarm_attach(ALARM_PLAYER, LINE_PLAYER, on_player_alarm);
   inputs_init();
   adc_init();
-  alarm_attach(ALARM_SAMPLE, LINE_SAMPLE, PRIORITY_SIGNALS, on_tick);
+  alarm_attach(ALARM_SAMPLE, LINE_SAMPLE, on_tick);
 }
 
 // The lists and their guards are still there, so this is no different from a fault of the C layer.

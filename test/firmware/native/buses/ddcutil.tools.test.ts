@@ -12,10 +12,10 @@ beforeAll(() => {
   return () => rmSync(root, { recursive: true });
 });
 
-describe.each(['vm', 'rp2040'])("Debian's ddcutil, on %s", (target) => {
+describe.each(['vm', 'rp2040', 'esp32c3'] as const)("Debian's ddcutil, on %s", (target) => {
   let board: Board;
   beforeAll(async () => {
-    board = await runningBoard(target === 'vm' ? { target } : {});
+    board = await runningBoard(target === 'vm' ? { target } : { chip: target });
     board.until(() => board.world.level('BL_ENABLE'));
   });
 

@@ -1,9 +1,11 @@
 import { firmwareBytecode } from '../../../../lib/build/bytecode.js';
+import { buildImage as buildEsp32c3Image } from '../../../../lib/build/esp32c3/image.js';
 import { buildImage } from '../../../../lib/build/rp2040/image.js';
 import { loadBoard, loadPanel } from '../../../../lib/catalogue/index.js';
 import { Bench, type BenchOptions } from '../../../../host-sim/sim/bench.js';
 import { parseTransfer } from '../../../../host-sim/sim/i2c-syntax.js';
 import { Words } from '../../../../host-sim/sim/words.js';
+import { createEsp32c3Target, type Esp32c3Options } from '../../../../host-sim/targets/esp32c3/target.js';
 import {
   createRp2040Target,
   type Rp2040Options,
@@ -24,16 +26,23 @@ export function edidOf(blocks: number, seed = 1) {
   return edid;
 }
 
-type Options = Partial<BenchOptions> & Pick<Rp2040Options, 'console' | 'revision'>;
+export type Options = Partial<BenchOptions> &
+  Pick<Rp2040Options, 'console' | 'revision'> &
+  Pick<Esp32c3Options, 'specimen'> & { chip?: 'rp2040' | 'esp32c3' };
 
-/** The real image on an emulated Pico, not yet powered. `target: 'vm'` gives its twin. */
-export async function unpoweredBoard(options: Options = {}, board = loadBoard('pico')) {
+/** The real image on an emulated chip, not yet powered. `target: 'vm'` gives its twin. */
+export async function unpoweredBoard(
+  options: Options = {},
+  board = options.board ?? loadBoard(options.chip === 'esp32c3' ? 'esp32c3' : 'pico'),
+) {
   const bench = await Bench.create({
     panel,
     board,
     async target(wiring, profile) {
-      const image = await buildImage({ board, profile, bytecode: await firmwareBytecode() });
-      return createRp2040Target(wiring, { ...options, board, image });
+      const parts = { board, profile, bytecode: await firmwareBytecode() };
+      if (board.chip === 'esp32c3')
+        return createEsp32c3Target(wiring, { ...options, board, image: await buildEsp32c3Image(parts) });
+      return createRp2040Target(wiring, { ...options, board, image: await buildImage(parts) });
     },
     ...options,
   });
@@ -90,6 +99,15 @@ export async function runningBoard(options: Options = {}) {
   board.ask('version');
   return board;
 }
+
+const c3 = loadBoard('esp32c3');
+
+/** Each chip with the fastest bus that it promises, and as slow a CPU as that must work with. */
+export const DDC_CHIPS = [
+  { name: 'RP2040', board: loadBoard('pico'), topKHz: 400, slowdown: 8 },
+  // With no strapping pins to guard, the source stays on the wires while SOURCE_HPD is low.
+  { name: 'ESP32-C3', board: { ...c3, chipPins: undefined }, topKHz: 100, slowdown: 2 },
+];
 
 /** How Linux reads one block. */
 export const blockRead = (block: number) =>

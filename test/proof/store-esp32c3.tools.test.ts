@@ -1,0 +1,3 @@
+import { storeTests } from './store.js';
+
+storeTests('esp32c3');
