@@ -4,6 +4,7 @@ import { runNode } from '../run-node.js';
 
 const BENCHMARKS = [
   'rp2040',
+  'esp32c3',
   'chip',
   'buses',
   'stock',

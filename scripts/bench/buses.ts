@@ -1,6 +1,6 @@
 // The DDC target's margins, in the emulated chip's own time: node scripts/run.js bench/buses
 import { loadPanel } from '../../lib/catalogue/index.js';
-import { Rig } from './rp2040/rig.js';
+import { Rig } from './images/rig.js';
 
 const { edid } = loadPanel('G156HAN03.0');
 const hexAt = (offset: number): string => edid[offset].toString(16).padStart(2, '0');

@@ -1,7 +1,7 @@
 // Where the RP2040 image spends its cycles, in the emulator: node scripts/run.js bench/chip
 import { addressOf } from '../../lib/build/native/symbols.js';
 import { RAM_BASE } from '../../host-sim/targets/rp2040/memory.js';
-import { Rig } from './rp2040/rig.js';
+import { Rig } from './images/rig.js';
 
 const CYCLES_PER_MS = 125_000;
 const IDLE_MS = 1000;

@@ -14,6 +14,7 @@ enum { CHANNELS = CHANNEL_SUPPLY + 1, FIRST_WINDOW = SIGNAL_RANGE_FIRST_WINDOW, 
 
 static struct {
   bool converting, is_regular;
+  bool is_round_owed; // a fast one fell due during the last
   uint32_t regular_due_us;
   uint32_t awaited, following; // masks of signals; either makes sampling fast
   uint32_t follow_to, follow_until_us;
@@ -102,8 +103,9 @@ INLINE void track_supply_slew(void) {
 bool analog_update_windows(void) { return evaluate_windows(); }
 
 RAM_CODE bool analog_end_round(void) {
-  analog.converting = false;
   if (analog.is_regular) track_supply_slew();
+  analog.converting = analog.is_round_owed && adc_start();
+  analog.is_regular = analog.is_round_owed = false;
   return evaluate_windows();
 }
 
@@ -117,7 +119,8 @@ RAM_CODE void analog_sample(uint32_t now_us) {
     if ((int32_t)(now_us - next_us) >= 0) next_us = now_us + LIMIT_SUPPLY_SAMPLE_US;
     analog.regular_due_us = next_us;
   }
-  if (analog.converting) {
+  bool was_converting = analog.converting;
+  if (was_converting) {
     analog.is_regular |= is_regular;
   } else {
     analog.is_regular = is_regular;
@@ -129,6 +132,7 @@ RAM_CODE void analog_sample(uint32_t now_us) {
     analog.follow_until_us = now_us;
   }
   bool is_fast = (analog.awaited | analog.following) && analog.follow_until_us != now_us;
+  analog.is_round_owed = is_fast && was_converting;
   if (is_fast && next_us - now_us > FAST_SAMPLE_US) next_us = now_us + FAST_SAMPLE_US;
   alarm_set(ALARM_SAMPLE, next_us);
 }

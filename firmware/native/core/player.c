@@ -40,7 +40,7 @@ static Guard guards[SIGNAL_COUNT];
 static struct {
   uint8_t list, step;
   uint64_t step_start_us;
-  uint64_t now_us; // taken once for each step
+  uint64_t now_us; // taken anew at each edge and jump, since a chip's timer may be slow to read
   uint32_t due_us; // when there is next something to do
   uint32_t guards_when[2]; // by level: the signals that have a guard on it
 } player = {.list = LIST_NONE};
@@ -143,8 +143,14 @@ INLINE uint32_t play_step(uint32_t *awaited, uint32_t *touched) {
     jump = step->list;
   }
   }
-  if (jump == LIST_NONE) go_to(player.list, player.step + 1);
-  else go_to(jump, 0);
+  if (jump != LIST_NONE) {
+    go_to(jump, 0);
+  } else if (step->op == OP_SET) {
+    go_to(player.list, player.step + 1);
+  } else {
+    player.step++;
+    player.step_start_us = player.now_us;
+  }
   return 0;
 }
 

@@ -6,8 +6,8 @@
 #include "pins.h"
 #include "timebase.h"
 
-// A round is three conversions of 12 us, and their handlers.
-#define FAST_SAMPLE_US 48
+// Three conversions of 12 us and their handlers take a little longer, so such rounds run back to back.
+#define FAST_SAMPLE_US 42
 
 extern char payload[]; // from image.ld
 extern volatile bool thread_is_wanted_back;

@@ -28,6 +28,8 @@ static struct {
   Period playing, queued;
 } pwm = {.divider = 1000000 / NS_PER_DIVIDER};
 
+INLINE bool is_same(Period a, Period b) { return a.divider == b.divider && a.high_ticks == b.high_ticks; }
+
 INLINE bool has_wrapped(void) { return LEDC_INT_RAW & LSTIMER0_OVF_INT_RAW; }
 
 static void connect_pin(bool connected) {
@@ -97,10 +99,9 @@ static void refill(void) {
     return;
   }
   Period next = plan();
-  bool is_queued = try_to_queue(next);
+  bool is_queued = is_same(next, pwm.queued) || try_to_queue(next);
   if (is_queued) pwm.queued = next;
-  bool repeats = is_queued && !pwm.finishing && fade_has_settled(&fade) && next.divider == pwm.playing.divider &&
-                 next.high_ticks == pwm.playing.high_ticks;
+  bool repeats = is_queued && !pwm.finishing && fade_has_settled(&fade) && is_same(next, pwm.playing);
   LEDC_INT_ENA = repeats ? 0 : LSTIMER0_OVF_INT_RAW;
 }
 

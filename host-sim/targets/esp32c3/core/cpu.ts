@@ -41,11 +41,8 @@ export class Cpu {
   profiler?: Profiler;
   /** An access that memory protection denies then traps, as on silicon. Otherwise it fails the run. */
   takesTraps = false;
-  /** The longest that an interrupt has been held off with MIE clear since this was last set to 0. */
-  longestMaskedNs = 0;
   private readonly csrs = new Map<number, number>();
   private status = 0;
-  private maskedSinceNs = 0;
   private regions: Region[] = [];
   private state: 'stopped' | 'running' | 'asleep' = 'stopped';
   private mayHang?: () => boolean;
@@ -96,7 +93,7 @@ export class Cpu {
 
   /** Spins with interrupts off, as a handler that is stuck would. */
   injectLockUp(): void {
-    this.setStatus(this.status & ~MIE);
+    this.status = this.status & ~MIE;
     this.hang(() => true);
   }
 
@@ -118,7 +115,6 @@ export class Cpu {
         // WFI ends for an interrupt that MIE holds off, too.
         if (this.state === 'stopped' || interrupts.dueLine === 0) return;
         this.state = 'running';
-        this.maskedSinceNs = this.atNs;
       }
       if (interrupts.dueLine !== 0 && this.status & MIE) {
         this.trap(interrupts.dueLine | (1 << 31), interrupts.dueLine);
@@ -184,17 +180,10 @@ export class Cpu {
     const old = csr === Csr.Status ? this.status : this.csrs.get(csr);
     if (old === undefined) this.chip.fail(`CSR ${hex(csr)} is not modelled`);
     const value = operation === 1 ? bits : operation === 2 ? old | bits : old & ~bits;
-    if (csr === Csr.Status) this.setStatus(value);
+    if (csr === Csr.Status) this.status = value;
     else if (value !== old) this.csrs.set(csr, value);
     if (csr === Csr.Protection) this.protect();
     return old;
-  }
-
-  private setStatus(status: number): void {
-    if (this.status & ~status & MIE) this.maskedSinceNs = this.atNs;
-    else if (status & ~this.status & MIE)
-      this.longestMaskedNs = Math.max(this.longestMaskedNs, this.atNs - this.maskedSinceNs);
-    this.status = status;
   }
 
   private protect(): void {
@@ -212,7 +201,7 @@ export class Cpu {
     const vectors = this.csrs.get(Csr.Vectors) ?? 0;
     if ((vectors & 0xff) !== 1) this.chip.fail('a trap, and mtvec is no table on 256 bytes');
     this.csrs.set(Csr.ReturnPc, this.hart.pc).set(Csr.Cause, cause);
-    this.setStatus(FROM_MACHINE_MODE | (this.status & MIE ? MPIE : 0));
+    this.status = FROM_MACHINE_MODE | (this.status & MIE ? MPIE : 0);
     this.hart.pc = (vectors & ~0xff) + 4 * vector;
     this.spend(ENTRY_CYCLES);
   }
@@ -221,7 +210,7 @@ export class Cpu {
   private leaveTrap(): void {
     if ((this.status & FROM_MACHINE_MODE) !== FROM_MACHINE_MODE) this.chip.fail('MRET would enter user mode');
     this.spend(RETURN_CYCLES);
-    this.setStatus(this.status & MPIE ? MIE : 0);
+    this.status = this.status & MPIE ? MIE : 0;
     this.hart.pc = this.csrs.get(Csr.ReturnPc) ?? 0;
   }
 }

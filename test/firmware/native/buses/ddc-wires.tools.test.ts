@@ -50,7 +50,7 @@ function expectRead(master: ReturnType<typeof wireMaster>, at: number, count: nu
   master.stop();
 }
 
-describe.each(DDC_CHIPS)('the $name', ({ board: file, topKHz, slowdown }) => {
+describe.each(DDC_CHIPS)('the $name', ({ board: file, topKHz, slowdown, readyMs }) => {
   const { mode, validNs, masters } = MODES[topKHz];
   const edges: { signal: string; atNs: number }[] = [];
   let board: Board;
@@ -129,7 +129,7 @@ describe.each(DDC_CHIPS)('the $name', ({ board: file, topKHz, slowdown }) => {
     const master = wireMaster(late, mode);
     // It wakes in a 0 bit of another target's data, which is SDA low with SCL high but no START.
     master.start();
-    master.clock(false, 100e6);
+    master.clock(false, readyMs * 1e6);
     expect(master.write(WRITE_EDID)).toBe(false);
     master.stop();
     expectRead(master, 0, 8);

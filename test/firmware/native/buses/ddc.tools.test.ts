@@ -30,7 +30,7 @@ const HABITS = {
   ],
 } as Record<string, [string[], string?]>;
 
-describe.each(DDC_CHIPS)('the $name', ({ board: file, topKHz, slowdown }) => {
+describe.each(DDC_CHIPS)('the $name', ({ board: file, topKHz, slowdown, readyMs }) => {
   let board: Board;
   beforeAll(async () => {
     board = await runningBoard({ edid, board: file, slowdown });
@@ -183,11 +183,11 @@ describe.each(DDC_CHIPS)('the $name', ({ board: file, topKHz, slowdown }) => {
     });
   });
 
-  test('eight blocks are served 100 ms after power-on, before the program has started', async () => {
+  test(`eight blocks are served ${readyMs} ms after power-on, before the program has started`, async () => {
     const long = edidOf(8);
     const { bench, world, i2c } = await unpoweredBoard({ board: file, edid: long });
     world.i2c.kHz = topKHz;
-    bench.runFor(100);
+    bench.runFor(readyMs);
     expect(world.level('SOURCE_HPD')).toBe(false);
     expect(readBytes(i2c(...range(8).map(blockRead)))).toBe(hex(long));
   });

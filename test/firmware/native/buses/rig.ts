@@ -102,11 +102,11 @@ export async function runningBoard(options: Options = {}) {
 
 const c3 = loadBoard('esp32c3');
 
-/** Each chip with the fastest bus that it promises, and as slow a CPU as that must work with. */
+/** Each chip with the fastest bus that it promises, as slow a CPU as that must work with, and when it first answers. */
 export const DDC_CHIPS = [
-  { name: 'RP2040', board: loadBoard('pico'), topKHz: 400, slowdown: 8 },
+  { name: 'RP2040', board: loadBoard('pico'), topKHz: 400, slowdown: 8, readyMs: 100 },
   // With no strapping pins to guard, the source stays on the wires while SOURCE_HPD is low.
-  { name: 'ESP32-C3', board: { ...c3, chipPins: undefined }, topKHz: 100, slowdown: 2 },
+  { name: 'ESP32-C3', board: { ...c3, chipPins: undefined }, topKHz: 100, slowdown: 2, readyMs: 110 },
 ];
 
 /** How Linux reads one block. */

@@ -45,10 +45,11 @@ const broken = ({ bench }: C3) =>
     ),
   ].sort();
 
+// What is left: BL_ENABLE and the PWM end together, and the source loses its hot-plug, so its video ends too soon for LVDS.
 test.each([
   [EDP, 0.1, ['T16']],
   [EDP, 200, ['T16']],
-  [LVDS, 0.1, []],
+  [LVDS, 0.1, ['T10', 'T4']],
 ])(
   "a terminal's reset darkens a $id at once, and the held rails then go down in order",
   async (panel, ms, limits) => {

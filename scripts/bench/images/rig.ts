@@ -1,17 +1,24 @@
 // A bench round the emulated chip, for the firmware or for a probe program in its place.
 import { compileProgram, firmwareBytecode } from '../../../lib/build/bytecode.js';
-import { buildImage, type Image } from '../../../lib/build/rp2040/image.js';
+import { buildImage as buildEsp32c3Image } from '../../../lib/build/esp32c3/image.js';
+import type { NativeImage } from '../../../lib/build/native/image-type.js';
+import { buildImage } from '../../../lib/build/rp2040/image.js';
 import { loadBoard, loadPanel } from '../../../lib/catalogue/index.js';
 import { Bench } from '../../../host-sim/sim/bench.js';
 import { parseEvent } from '../../../host-sim/sim/events.js';
 import { Words } from '../../../host-sim/sim/words.js';
+import { createEsp32c3Target, type Esp32c3Target } from '../../../host-sim/targets/esp32c3/target.js';
 import { createRp2040Target, type Rp2040Target } from '../../../host-sim/targets/rp2040/target.js';
 import { Recording } from '../../../lib/trace/recording.js';
 
-export interface RigOptions {
+export interface Setup {
   slowdown: number;
-  panel?: string;
+  /** `pico` by default. */
   board?: string;
+}
+
+export interface RigOptions extends Setup {
+  panel?: string;
   store?: Uint8Array;
   /** Files of a program whose entry is firmware/probe.ts. */
   probe?: Record<string, string>;
@@ -27,7 +34,9 @@ export class Rig {
   private constructor(
     readonly bench: Bench,
     readonly recording: Recording,
-    readonly image: Image,
+    readonly image: NativeImage,
+    /** The fastest DDC that the chip serves. */
+    readonly topKHz: number,
   ) {
     bench.onText = (text) => {
       this.text += text;
@@ -47,22 +56,32 @@ export class Rig {
     const bytecode = await (probe
       ? compileProgram({ entry: 'firmware/probe.ts', files: probe })
       : firmwareBytecode());
-    let image!: Image;
+    let image!: NativeImage;
     const bench = await Bench.create({
       panel: loadPanel(panel),
       board,
       store,
       sinks: [recording],
       async target(wiring, profile) {
-        image = await buildImage({ board, profile, bytecode });
-        return createRp2040Target(wiring, { board, image, slowdown });
+        const parts = { board, profile, bytecode };
+        if (board.chip === 'esp32c3')
+          return createEsp32c3Target(wiring, {
+            board,
+            slowdown,
+            image: (image = await buildEsp32c3Image(parts)),
+          });
+        return createRp2040Target(wiring, { board, slowdown, image: (image = await buildImage(parts)) });
       },
     });
-    return new Rig(bench, recording, image);
+    return new Rig(bench, recording, image, board.chip === 'esp32c3' ? 100 : 400);
   }
 
   get target(): Rp2040Target {
     return this.bench.target as Rp2040Target;
+  }
+
+  get esp32c3(): Esp32c3Target['chip'] {
+    return (this.bench.target as Esp32c3Target).chip;
   }
 
   get nowMs(): number {

@@ -2,7 +2,7 @@
 import { vmHeapUse } from '../../../lib/build/vm-heap.js';
 import { listPanels, loadPanel } from '../../../lib/catalogue/index.js';
 import { FIRST_STATEMENT, HOLD_US, LIST_UNDER_LOAD, LOOPS, STRETCHES, TURNS } from './probes.js';
-import { phasesMs, Rig } from './rig.js';
+import { phasesMs, Rig, type Setup } from './rig.js';
 
 const EDID_HEADER = '00ffffffffffff00';
 const DDC_CI_GET_BRIGHTNESS = 'w5@0x37 0x51 0x82 0x01 0x10 0xac';
@@ -36,9 +36,9 @@ async function fullStore(): Promise<Uint8Array> {
 }
 
 /** To the START of the first read that is answered, with a full store. */
-export async function resetToEdidMs(slowdown: number): Promise<number> {
-  const rig = await Rig.create({ slowdown, store: await fullStore() });
-  rig.do('set i2c-khz 400');
+export async function resetToEdidMs(setup: Setup): Promise<number> {
+  const rig = await Rig.create({ ...setup, store: await fullStore() });
+  rig.do(`set i2c-khz ${rig.topKHz}`);
   let startMs = 0;
   rig.until(() => {
     startMs = rig.nowMs;
@@ -47,16 +47,16 @@ export async function resetToEdidMs(slowdown: number): Promise<number> {
   return startMs;
 }
 
-export async function resetToFirstStatementMs(slowdown: number): Promise<number> {
-  const rig = await Rig.create({ slowdown, store: await fullStore(), probe: FIRST_STATEMENT });
+export async function resetToFirstStatementMs(setup: Setup): Promise<number> {
+  const rig = await Rig.create({ ...setup, store: await fullStore(), probe: FIRST_STATEMENT });
   rig.until(() => probeLedMs(rig, 1).length > 0);
   return probeLedMs(rig, 1)[0];
 }
 
-export async function edidToSourceHpdMs(slowdown: number): Promise<number> {
-  const rig = await Rig.create({ slowdown, store: await fullStore() });
+export async function edidToSourceHpdMs(setup: Setup): Promise<number> {
+  const rig = await Rig.create({ ...setup, store: await fullStore() });
   rig.until(() => rig.bench.world.level('SOURCE_HPD'));
-  return lastEdgeMs(rig, 'SOURCE_HPD', 1) - (await resetToEdidMs(slowdown));
+  return lastEdgeMs(rig, 'SOURCE_HPD', 1) - (await resetToEdidMs(setup));
 }
 
 /** Keeps the console, the fader, the DDC wires and sometimes the flash at work for the next 60 ms or more. */
@@ -64,12 +64,12 @@ function makeBusy(rig: Rig, trial: number): void {
   rig.do(`type brightness ${trial % 2 ? 90 : 10}`);
   if (trial % 4 === 0) rig.do('type save');
   rig.do(`flood 4 ${trial % 3 ? 'status' : 'help'}`);
-  rig.do('set i2c-khz 400');
+  rig.do(`set i2c-khz ${rig.topKHz}`);
   for (let read = 0; read < 20; read++) rig.do('i2c w1@0x50 0x00 r128');
 }
 
-export async function hpdToBacklightOffMs(slowdown: number, trials = 48): Promise<number> {
-  const rig = await Rig.create({ slowdown });
+export async function hpdToBacklightOffMs(setup: Setup, trials = 48): Promise<number> {
+  const rig = await Rig.create(setup);
   rig.command('freq 10000');
   const times = phasesMs(trials, 50).map((phaseMs, trial) => {
     rig.untilLit();
@@ -87,21 +87,59 @@ export async function hpdToBacklightOffMs(slowdown: number, trials = 48): Promis
   return Math.max(...times);
 }
 
-export async function listLatenessUs(slowdown: number): Promise<number> {
-  const rig = await Rig.create({ slowdown, probe: LIST_UNDER_LOAD });
-  rig.do('set i2c-khz 400');
+/** Transfers, each with what it must read. The short ones give the handlers most to do. */
+function ddcTraffic(): [transfer: string, read: string][] {
+  const edid = Buffer.from(loadPanel('G156HAN03.0').edid);
+  const byteAt = (offset: number): string => edid.toString('hex', offset, offset + 1);
+  return [
+    ['w1@0x50 0 r128', edid.toString('hex')],
+    [DDC_CI_GET_BRIGHTNESS, ''],
+    ...Array.from({ length: 16 }, (_, at): [string, string] => [
+      `w1@0x50 ${8 + at} r1 w1@0x30 0 w1@0x37 0 r1@0x50`,
+      byteAt(8 + at) + byteAt(9 + at),
+    ]),
+  ];
+}
+
+const LOAD_ROUNDS = 600;
+
+/** Gives a rig on which a list has run for over 3 s under every load, with DDC never idle. */
+export async function underLoad(
+  setup: Setup,
+  kHz?: number,
+  prepare?: (rig: Rig) => void,
+): Promise<{ rig: Rig; isDdcRight: boolean }> {
+  const rig = await Rig.create({ ...setup, probe: LIST_UNDER_LOAD });
+  rig.do(`set i2c-khz ${kHz ?? rig.topKHz}`);
   rig.until(() => rig.bench.world.level('LCD_VCC_EN'));
-  for (const [round, phaseMs] of phasesMs(600, 1).entries()) {
+  prepare?.(rig);
+  const traffic = ddcTraffic();
+  const { i2c } = rig.bench.world;
+  const topUp = (): void => {
+    if (!i2c.isBusy()) for (const [transfer] of traffic) rig.do(`i2c ${transfer}`);
+    rig.bench.clock.after(5000, topUp);
+  };
+  topUp();
+  for (const [round, phaseMs] of phasesMs(LOAD_ROUNDS, 1).entries()) {
     rig.do(`flood 2 ${'x'.repeat(60)}`);
     rig.do(`supply ${round % 2 ? 11 : 13} 5`);
     rig.do('video-loss 1.3');
-    if (!rig.bench.world.i2c.isBusy())
-      rig.do(round % 2 ? 'i2c w1@0x50 0x00 r256' : `i2c ${DDC_CI_GET_BRIGHTNESS}`);
     rig.bench.runFor(5 + phaseMs);
   }
   const saved = rig.bench.world.flash.bytes.some((byte) => byte !== 0xff);
   if (!saved || rig.text === '' || rig.recording.edgesMs('BL_PWM', 1).length < 50_000)
     throw new Error('the probe did not keep the board busy');
+  const finished = rig.bench.i2cResults.slice(0, -traffic.length);
+  return {
+    rig,
+    isDdcRight: finished.every(({ acked, read }, at) => acked && read === traffic[at % traffic.length][1]),
+  };
+}
+
+/** With `kHz`, DDC runs at that speed, and need not be answered. */
+export async function listLatenessUs(setup: Setup, kHz?: number): Promise<number> {
+  const { rig, isDdcRight } = await underLoad(setup, kHz);
+  if (kHz === undefined && !isDdcRight) throw new Error('DDC went wrong');
   const edgesNs = rig.recording.waveforms.get('LCD_VCC_EN')?.timesNs.slice(1) ?? [];
   const lateUs = edgesNs.slice(1).map((ns, index) => (ns - edgesNs[index]) / 1000 - HOLD_US);
   if (lateUs.length < 2000 || Math.min(...lateUs) < 0)
@@ -110,10 +148,10 @@ export async function listLatenessUs(slowdown: number): Promise<number> {
 }
 
 /** The worst of the eDP panels whose T8 is the usual 50 ms, with the console busy. */
-export async function videoToBacklightMs(slowdown: number): Promise<number> {
+export async function videoToBacklightMs(setup: Setup): Promise<number> {
   const times: number[] = [];
   for (const { id } of listPanels().filter(({ link, timing }) => link === 'edp' && timing.T8.minMs === 50)) {
-    const rig = await Rig.create({ slowdown, panel: id });
+    const rig = await Rig.create({ ...setup, panel: id });
     for (const [trial, phaseMs] of phasesMs(4, 10).entries()) {
       rig.until(() => rig.bench.world.level('VIDEO'));
       rig.bench.runFor(phaseMs);
@@ -130,8 +168,8 @@ export async function videoToBacklightMs(slowdown: number): Promise<number> {
 }
 
 /** Means, so garbage collection is included. The call adds to a field, and is net of the loop round it. */
-export async function vmSpeedUs(slowdown: number): Promise<{ call: number; loop: number }> {
-  const rig = await Rig.create({ slowdown, probe: LOOPS });
+export async function vmSpeedUs(setup: Setup): Promise<{ call: number; loop: number }> {
+  const rig = await Rig.create({ ...setup, probe: LOOPS });
   rig.until(() => probeLedMs(rig, 0).length === 4 * STRETCHES, 20);
   const rises = probeLedMs(rig, 1);
   const lengthsMs = probeLedMs(rig, 0).map((ms, index) => ms - rises[index]);
@@ -142,8 +180,8 @@ export async function vmSpeedUs(slowdown: number): Promise<{ call: number; loop:
 }
 
 /** The worst of many, from the terminal's write to its reading "ok", over USB. */
-export async function statusMs(slowdown: number): Promise<number> {
-  const rig = await Rig.create({ slowdown });
+export async function statusMs(setup: Setup): Promise<number> {
+  const rig = await Rig.create(setup);
   rig.untilLit();
   rig.untilQuiet();
   const times = phasesMs(100, 60).map((phaseMs) => {
@@ -154,9 +192,9 @@ export async function statusMs(slowdown: number): Promise<number> {
 }
 
 /** The worst of many: from the STOP of a request to the START of the first read that gets the reply. */
-export async function ddcCiReplyMs(slowdown: number): Promise<number> {
-  const rig = await Rig.create({ slowdown });
-  rig.do('set i2c-khz 400');
+export async function ddcCiReplyMs(setup: Setup): Promise<number> {
+  const rig = await Rig.create(setup);
+  rig.do(`set i2c-khz ${rig.topKHz}`);
   rig.untilLit();
   rig.untilQuiet();
   const times = phasesMs(60, 100).map((phaseMs, trial) => {
@@ -178,8 +216,8 @@ export async function ddcCiReplyMs(slowdown: number): Promise<number> {
 }
 
 /** The most that a collection would keep, at any call to the board during the commands that need most. */
-export async function peakHeapPercent(slowdown: number): Promise<number> {
-  const rig = await Rig.create({ slowdown });
+export async function peakHeapPercent(setup: Setup): Promise<number> {
+  const rig = await Rig.create(setup);
   rig.untilLit();
   const memory = rig.target.variable('vm_memory');
   const inCall = rig.target.variable('vm_in_call');

@@ -92,6 +92,7 @@ board.window(Signal.BlOn, Channel.BlPwr, { lowMv: 0, highMv: 60000, supplyPermil
 board.window(Signal.BlUp, Channel.BlPwr, { lowMv: 0, highMv: 60000, supplyPermille: 900, hysteresisMv: 50 });
 board.window(Signal.SupplyOk, Channel.Supply, { lowMv: 5000, highMv: 21000, supplyPermille: 0, hysteresisMv: 50 });
 board.watch(1 << Signal.Hpd);
+board.set(Signal.SourceHpd, Level.High);
 board.pwm(50000, 12500, duties);
 board.set(Signal.Pwm, Level.High);
 board.load(0, Buffer.from('${TOGGLING_LIST}', 'hex'));
