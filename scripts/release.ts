@@ -28,8 +28,12 @@ for (const chip of NATIVE_CHIPS)
   if (!existsSync(prebuiltPartFolder(chip))) fail(`the package has no prebuilt ${chip.name} image`);
 
 // With no compiler to find, each image is the one that the package gives its users.
-for (const { id } of listPanels()) {
-  const args = ['cli/panelctl.js', 'build', '--panel', id, '-o', join(folder, `panelctl-${id}.uf2`)];
-  execFileSync(process.execPath, args, { ...options, env: { ...process.env, PATH: '' } });
-}
+for (const { id } of listPanels())
+  for (const [board, file] of [
+    ['pico', `panelctl-${id}.uf2`],
+    ['esp32c3', `panelctl-${id}-esp32c3.bin`],
+  ]) {
+    const args = ['cli/panelctl.js', 'build', '--panel', id, '--board', board, '-o', join(folder, file)];
+    execFileSync(process.execPath, args, { ...options, env: { ...process.env, PATH: '' } });
+  }
 for (const notice of ['LICENSE', 'NOTICE.md']) copyFileSync(packagePath(notice), join(folder, notice));

@@ -57,6 +57,7 @@ export function boardList(boards: BoardSpec[]): string {
     Object.keys(board.adc).join(', ') || 'nothing',
   ]);
   return paragraphs(table(['Board', 'Chip', 'Runtime', 'EDID', 'Reaction', 'Measures'], rows), [
+    'For an ESP32, take esp32c3: the stock boards react more slowly, and sense less.',
     '`panelctl boards show BOARD --panel PANEL` gives the wiring.',
   ]);
 }

@@ -76,7 +76,7 @@ async function flashByRom(
 async function flash(options: FlashOptions): Promise<void> {
   const selection = await loadSelection(options);
   const { board } = selection;
-  const flashNative = 'chip' in board && board.chip === 'esp32c3' ? flashByRom : flashByDrive;
+  const flashNative = board.chip === 'esp32c3' ? flashByRom : flashByDrive;
   const flashBoard = board.runtime === 'stock' ? flashStock : flashNative;
   const { kind, facts } = await flashBoard(selection, options, options.json ? announce : console.log);
   if (options.json) console.log(JSON.stringify({ ok: true, kind, ...facts }));

@@ -11,7 +11,7 @@ const { edid } = loadPanel('G156HAN03.0');
 
 test('panels and boards list the catalogue', () => {
   expect(panelctl(['panels']).stdout).toMatch(/G156HAN02.0 +1920x1080 +eDP, 2 lanes +10.8-13.2 V/);
-  expect(panelctl(['boards']).stdout).toMatch(/pico +rp2040/);
+  expect(panelctl(['boards']).stdout).toMatch(/pico +rp2040[^]*For an ESP32, take esp32c3/);
   expect(ids(json('panels').panels)).toEqual([
     'B156HAN04.5',
     'B156HW03-V0',

@@ -138,15 +138,18 @@ describe.each(Object.keys(SOURCES))('installed from %s', (source) => {
   });
 
   if (isPacked)
-    test("it carries every chip's image, and runs the RP2040's with Node alone", () => {
+    test("it carries every chip's image, and builds and runs each with Node alone", () => {
       const prebuilt = readdirSync(join(installed, 'dist', 'prebuilt')).map((name) => name.split('-')[0]);
       expect(prebuilt).toEqual(expect.arrayContaining(NATIVE_CHIPS.map(({ id }) => id)));
       const work = folder(source, 'emulated');
       writeFileSync(join(work, 'short.txt'), '900 type version\n950 end\n');
-      const args = ['sim', '--target', 'rp2040', '--scenario', 'short.txt'];
       const env = { PATH: onlyNode, PANELCTL_CACHE: join(work, 'cache') };
-      expect(sh(work, command, args, env)).toContain('OK: every limit was kept.');
-      expect(readdirSync(work)).toEqual(['short.txt']);
+      for (const { id } of NATIVE_CHIPS)
+        expect(sh(work, command, ['sim', '--target', id, '--scenario', 'short.txt'], env)).toContain(
+          'OK: every limit was kept.',
+        );
+      expect(sh(work, command, ['build', '--board', 'esp32c3', '-o', 'c3.bin'], env)).toContain('free RAM');
+      expect(readdirSync(work)).toEqual(['c3.bin', 'short.txt']);
     });
 
   if (isPacked)
