@@ -16,9 +16,9 @@
 #define CSR_WRITE(name, value) __asm volatile("csrw " #name ", %0" ::"r"(value) : "memory")
 enum { MSTATUS_MIE = BIT(3), MSTATUS_MPIE = BIT(7) };
 
-// Takes no less than this, however quick an instruction is.
+// Takes no less than this: a round was measured at 4 cycles, and is counted as 3.
 INLINE void spin_ns(uint32_t ns) {
-  uint32_t rounds = ns * CPU_MHZ / 2000 + 1;
+  uint32_t rounds = ns * CPU_MHZ / 3000 + 1;
   __asm volatile("1: addi %0, %0, -1\n bnez %0, 1b" : "+r"(rounds));
 }
 

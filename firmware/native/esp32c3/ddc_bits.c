@@ -7,6 +7,7 @@
 // left alone for some ticks, before its address is complete.
 #define BURST_EDGES 8
 #define LEAST_GAP_QUARTERS_US 11
+#define EDGE_LOAD 4
 #define DEAF_TICKS 20
 
 typedef enum { IDLE, ADDRESS, WRITE, READ } State;
@@ -20,7 +21,7 @@ static struct {
   State state;
   uint8_t bits, byte, engine;
   bool pulls_next; // SDA, once SCL has fallen
-  uint32_t edges, burst_from_us;
+  uint32_t load, burst_from_us;
   volatile uint32_t deaf_ticks, alarm_us;
   volatile bool has_alarm;
 } bus;
@@ -79,15 +80,25 @@ INLINE void take_condition(bool is_start) {
 
 INLINE void listen(unsigned gpio, bool is_wanted) { GPIO_PIN(gpio) = ON_ANY_EDGE | (is_wanted ? TO_CPU : 0); }
 
-INLINE uint32_t read_wires(void) { return GPIO_IN & (bus.scl | bus.sda); }
+// Two of three readings decide. Each takes 6 cycles, so with the pause a spike of 50 ns spoils only one.
+INLINE uint32_t read_again(void) {
+  __asm volatile("nop\n nop\n nop\n nop");
+  return GPIO_IN;
+}
 
-// There is most time to spare after SCL has fallen.
-INLINE void watch_speed(void) {
-  if (++bus.edges < (bus.levels & bus.scl ? 2 * BURST_EDGES : BURST_EDGES)) return;
-  uint32_t now_us = time_us32(), least_us = bus.edges * LEAST_GAP_QUARTERS_US / 4;
+INLINE uint32_t read_wires(void) {
+  uint32_t wires = bus.scl | bus.sda, first = GPIO_IN, second = read_again();
+  return ((first ^ second) & wires ? (first & second) | (read_again() & (first | second)) : first) & wires;
+}
+
+// There is most time to spare after SCL has fallen. A spike costs less than an edge, and counts less.
+INLINE void watch_speed(bool has_moved) {
+  bus.load += has_moved ? EDGE_LOAD : 1;
+  if (bus.load < EDGE_LOAD * (bus.levels & bus.scl ? BURST_EDGES + 3 : BURST_EDGES)) return;
+  uint32_t now_us = time_us32(), least_us = bus.load * LEAST_GAP_QUARTERS_US / (4 * EDGE_LOAD);
   bool is_too_fast = now_us - bus.burst_from_us < least_us;
   bus.burst_from_us = now_us;
-  bus.edges = 0;
+  bus.load = 0;
   if (!is_too_fast) return;
   ddc_bus_release();
   listen(config.ddc_scl, false);
@@ -95,7 +106,7 @@ INLINE void watch_speed(void) {
   bus.deaf_ticks = DEAF_TICKS;
 }
 
-// SDA's edges matter only while SCL is high. A spike is over before the wires are read.
+// SDA's edges matter only while SCL is high.
 void ddc_bits_follow(void) {
   GPIO_STATUS_W1TC = bus.scl | bus.sda;
   uint32_t levels = read_wires(), moved = levels ^ bus.levels;
@@ -113,10 +124,11 @@ void ddc_bits_follow(void) {
       take_condition(!(levels & bus.sda));
     }
   }
-  watch_speed();
+  watch_speed(moved);
 }
 
 void ddc_bus_start(void) {
+  bus.burst_from_us = time_us32();
   uint32_t held = irq_hold_all();
   bus.deaf_ticks = 0;
   GPIO_STATUS_W1TC = bus.scl | bus.sda;

@@ -2,9 +2,12 @@
 import { hex } from '../emulation/fault.js';
 import type { Register } from './register-map.js';
 
-/** Estimates, in the CPU's cycles. The RTC's registers lie behind a slow clock. */
-const READ_CYCLES = 13;
+/** Beyond the instruction's own cycle, as measured on a chip's GPIO block. */
+const GPIO_READ_CYCLES = 6;
 const WRITE_CYCLES = 7;
+const GPIO_PAGE = 0x60004;
+/** Estimates. The RTC's registers lie behind a slow clock. */
+const READ_CYCLES = 13;
 const RTC_CYCLES = 80;
 const RTC_PAGE = 0x60008;
 
@@ -54,7 +57,10 @@ export class Bus {
   }
 
   read(address: number): number {
-    const { cells, index } = this.find(address, READ_CYCLES);
+    const { cells, index } = this.find(
+      address,
+      address >>> 12 === GPIO_PAGE ? GPIO_READ_CYCLES : READ_CYCLES,
+    );
     return cells.behaviour.read ? cells.behaviour.read(index) : cells.values[index];
   }
 

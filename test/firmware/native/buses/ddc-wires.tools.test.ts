@@ -65,6 +65,11 @@ describe.each(DDC_CHIPS)('the $name', ({ board: file, topKHz, slowdown, readyMs 
     for (const at of [300, 7, 256, 200]) expectRead(master, at, 16);
   });
 
+  test('spikes do no harm at full speed either', async () => {
+    const master = wireMaster(await runningBoard({ edid, board: file }), { ...mode, spikeNs: 50 });
+    for (const at of [300, 7, 256, 200]) expectRead(master, at, 48);
+  });
+
   test(`SDA changes between 300 and ${validNs} ns after SCL falls`, () => {
     edges.length = 0;
     expectRead(wireMaster(board, mode), 256, 64);

@@ -22,9 +22,12 @@ export function wireMaster({ bench, world }: Board, given: WireTiming = {}) {
   const wait = (ns: number) => bench.runUntil(bench.clock.nowNs + ns);
   const set = (wire: 'SCL' | 'SDA', high: boolean) => world.pull(`DDC_${wire}`, Puller.Host, !high);
 
-  /** Runs beside the clock, so that it takes no time from it. */
-  function spike(afterNs: number, wire: 'SCL' | 'SDA', high: boolean) {
+  let spikes = 0;
+
+  /** Runs beside the clock, so that it takes no time from it. By the golden ratio, spikes come at every moment of the span. */
+  function spike(spanNs: number, wire: 'SCL' | 'SDA', high: boolean) {
     if (!timing.spikeNs) return;
+    const afterNs = Math.round(200 + ((++spikes * 0.618034) % 1) * (spanNs - 400));
     const pull = (on: boolean) => (high ? set(wire, on) : world.pull(`DDC_${wire}`, Puller.Fault, on));
     bench.clock.after(afterNs, () => pull(true));
     bench.clock.after(afterNs + timing.spikeNs, () => pull(false));
@@ -34,14 +37,14 @@ export function wireMaster({ bench, world }: Board, given: WireTiming = {}) {
     if (earlyNs) set('SDA', sda);
     wait(earlyNs);
     set('SCL', false);
-    spike(timing.lowNs - 400, 'SCL', true);
+    spike(timing.lowNs, 'SCL', true);
     wait(Math.max(0, timing.holdNs));
     set('SDA', sda);
     wait(timing.lowNs - Math.max(0, timing.holdNs));
     set('SCL', true);
     const sampled = world.level('DDC_SDA');
-    spike(200, 'SCL', false);
-    spike(300, 'SDA', false);
+    spike(highNs, 'SCL', false);
+    spike(highNs, 'SDA', false);
     wait(highNs);
     return sampled;
   }
