@@ -113,7 +113,7 @@ export function drawStorm(dice: Dice, hardware: Hardware, count: number, longest
   const mayHideEarly = isEarly && panels.some((each) => panelTable(each, board).refusesEarlyVideo);
   add(1, () => `mode-change ${ms()}`, pins.VIDEO, !mayHideEarly);
   add(1, () => `source-idle ${ms()}`, pins.SOURCE_ACTIVE, pins.VIDEO);
-  add(1, () => `video-loss ${ms()}`, pins.SOURCE_ACTIVE || pins.VIDEO);
+  add(1, () => `video-loss ${ms()}`, pins.SOURCE_ACTIVE || (pins.VIDEO && !mayHideEarly));
   // With VIDEO early or absent, the board file's word is all that says when the video arrives.
   const slowestMs = pins.VIDEO && !isEarly ? 230 : board.videoDelayMaxMs;
   add(1, () => `set video-delay ${dice.pick(0, board.videoDelayMaxMs, dice.int(0, slowestMs))}`);

@@ -153,10 +153,12 @@ class Trial {
     const { minV, maxV } = this.hardware.panels.find(({ id }) => id === status.panel)!.blPwr;
     const volts = world.volts('SUPPLY');
     const isSupplyGood = volts > minV + SUPPLY_MARGIN_V && volts < maxV - SUPPLY_MARGIN_V;
+    // The uptime goes on through a hang. The program that then answers has yet to see the supply hold still.
+    const hasJustRestarted = status.lastReset === 'hang' && this.nowMs - askedMs > 300;
     const isClearlyUntrue: Record<string, boolean> = {
       cable: world.level('PANEL_PRESENT') && rests('PANEL_PRESENT', 200) && rests('RESET', 700),
       source: world.level('SOURCE_ACTIVE') && rests('SOURCE_ACTIVE', 50),
-      supply: isSupplyGood && rests('SUPPLY', 200) && status.uptimeMs > 500,
+      supply: isSupplyGood && rests('SUPPLY', 200) && status.uptimeMs > 500 && !hasJustRestarted,
       rails:
         world.volts('LCD_VCC') + world.volts('BL_PWR') === 0 && rests('LCD_VCC', 50) && rests('BL_PWR', 50),
       'next attempt': !(retryInMs > 0 && retryInMs <= LONGEST_PAUSE_MS),
