@@ -99,7 +99,7 @@ export enum Limit {
   ListEvents = 32,
   /** Edge events that wait for the program. When more come, the newest go. */
   EdgeEvents = 16,
-  /** The supply is sampled this often; a rail is sampled every 50 us or better for 100 ms of a wait on it. */
+  /** The supply is sampled this often; a rail, for 100 ms of a wait on it, every 50 us or as fast as the ADC can. */
   SupplySampleUs = 250,
 }
 

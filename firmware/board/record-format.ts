@@ -21,7 +21,7 @@ export enum Recorder {
   /** The most by which a time stamp comes after its edge. */
   LagUs = 25,
   /** And after its sample: a round is stamped at its end, and may have three slow conversions. */
-  SampleLagUs = 75,
+  SampleLagUs = 110,
 }
 
 /** Places of u32 words in page 0. */

@@ -22,6 +22,8 @@ export async function expectAgreement(options: Partial<BenchOptions>) {
   const { ok, verdict } = await verify();
   const truth = bench.finish();
   expect([ok, truth.ok, verdict.warnings]).toEqual([true, true, []]);
+  // A round of the ESP32-C3's ADC takes twice as long.
+  const railSlackMs = options.target === 'esp32c3' ? 0.09 : 0.06;
   const seen = truth.timings.filter(
     ({ status, measurements }) => status === 'pass' && !/PANEL_READY|PICTURE/.test(measurements[0].toSignal),
   );
@@ -33,7 +35,7 @@ export async function expectAgreement(options: Partial<BenchOptions>) {
     const { fromMs, toMs, fromSignal, toSignal } = measurements.at(-1)!;
     // The board knows its PWM's end only to a period, and an exponential is slow at its 10 %.
     const isPwmEnd = /PWM end/.test(timingOf(truth, id).edges);
-    const slackMs = isPwmEnd ? 1 : /LCD_VCC|BL_PWR/.test(fromSignal + toSignal) ? 0.06 : 0.025;
+    const slackMs = isPwmEnd ? 1 : /LCD_VCC|BL_PWR/.test(fromSignal + toSignal) ? railSlackMs : 0.025;
     expect(Math.abs(timingOf(verdict, id).measuredMs! - (toMs - fromMs)), id).toBeLessThan(slackMs);
   }
 }

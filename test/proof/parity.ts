@@ -1,6 +1,6 @@
 import { expect } from 'vitest';
 import { simulate, type SimulateOptions } from '../../host-sim/sim/simulate.js';
-import { ROM_LOG } from '../../host-sim/targets/esp32c3/rom.js';
+import { ROM_LINE } from '../../host-sim/targets/esp32c3/rom-log.js';
 import type { SignalName, TraceSink } from '../../lib/trace/signals.js';
 import { DEFAULT_SCENARIO } from '../../host-sim/sim/scenario.js';
 import { BRIDGE_SCENARIOS, PANEL_IDS } from '../support/sim.js';
@@ -81,7 +81,7 @@ export async function behaviour(options: SimulateOptions) {
   return {
     edges: order.finish(result.endMs * 1e6),
     sourceHpd: order.sourceHpd,
-    console: result.console.filter((line) => line !== ROM_LOG.trim()).map(maskMeasurements),
+    console: result.console.filter((line) => !ROM_LINE.test(line)).map(maskMeasurements),
     // Two boards draw different noise, so their last digits may differ by one.
     volts: (result.console.join('\n').match(VOLTS) ?? [])
       .map(Number)

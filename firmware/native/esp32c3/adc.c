@@ -92,6 +92,8 @@ void adc_init(void) {
       FROM_APB << ADC_CLK_SEL_AT | ADC_CLK_EN | 1 << CLKM_DIV_B_AT | (CONTROLLER_DIVIDER - 1) << CLKM_DIV_NUM_AT;
   APB_SARADC_CTRL = (APB_SARADC_CTRL & ~(0xff << SARADC_SAR_CLK_DIV_AT)) | 1 << SARADC_SAR_CLK_DIV_AT |
                     SARADC_SAR_CLK_GATED | POWER_ON << SARADC_XPD_SAR_FORCE_AT;
+  // ESP-IDF's bootloader leaves these. The longer ones from reset might double a conversion's time.
+  APB_SARADC_FSM_WAIT = 5 << SARADC_XPD_WAIT_AT | 8 << SARADC_RSTB_WAIT_AT | 100 << SARADC_STANDBY_WAIT_AT;
   if (efuse_has_calibration()) calibrate();
   spin_ns(POWER_UP_NS);
 

@@ -6,7 +6,7 @@
 #include "pins.h"
 #include "timebase.h"
 
-// Three conversions of 12 us and their handlers take a little longer, so such rounds run back to back.
+// Three conversions take longer, so such rounds run back to back.
 #define FAST_SAMPLE_US 42
 
 extern char payload[]; // from image.ld

@@ -11,8 +11,9 @@ import { APB_SARADC, field, Source } from './register-map.js';
 import { APB_CYCLE_NS } from './system.js';
 
 const { CLKM_CONF, CTRL, INT_RAW, ONETIME_SAMPLE } = APB_SARADC;
-/** 83 thousand samples a second, with ESP-IDF's clocks. */
-const CONVERSION_NS = 12_000;
+/** Measured on a chip, with ESP-IDF's clocks and waits. The datasheet's 83 thousand a second are for DMA. */
+const CONVERSION_NS = 26_300;
+const IDF_WAITS = 0x640805;
 const CONTROLLER_DIVIDER = 16;
 /** The controller misses a start whose bit was low for less than three of its cycles. */
 const START_LOW_NS = 3 * CONTROLLER_DIVIDER * APB_CYCLE_NS;
@@ -45,6 +46,7 @@ export class Adc {
   private timer?: Timer;
   private readonly control: Cells;
   private readonly clocking: Cells;
+  private readonly waits: Cells;
   private readonly enable: Cells;
 
   constructor(
@@ -54,6 +56,7 @@ export class Adc {
     const { bus } = chip;
     this.control = bus.claim(CTRL);
     this.clocking = bus.claim(CLKM_CONF);
+    this.waits = bus.claim(APB_SARADC.FSM_WAIT);
     this.enable = bus.claim(APB_SARADC.INT_ENA, { written: () => this.setDone(this.isDone) });
     bus.claim(ONETIME_SAMPLE, { written: (value, old) => this.command(value, old) });
     bus.claim(APB_SARADC.INT_CLR, { written: (value) => this.setDone(this.isDone && !value) });
@@ -94,7 +97,8 @@ export class Adc {
       field(control, CTRL.SARADC_SAR_CLK_DIV) === 1 &&
       field(clocking, CLKM_CONF.CLK_SEL) === FROM_APB &&
       field(clocking, CLKM_CONF.CLKM_DIV_NUM) === CONTROLLER_DIVIDER - 1 &&
-      (clocking & CLKM_CONF.CLK_EN) !== 0
+      (clocking & CLKM_CONF.CLK_EN) !== 0 &&
+      this.waits.value === IDF_WAITS
     );
   }
 

@@ -141,6 +141,9 @@ export const LEDC = {
 // prettier-ignore
 export const APB_SARADC = {
   CTRL: at(0x60040000, { SARADC_SAR_CLK_DIV: bits(7, 8), SARADC_XPD_SAR_FORCE: bits(27, 2) }, { reset: 0x40038240 }),
+  FSM_WAIT: at(0x6004000c, {
+    SARADC_XPD_WAIT: bits(0, 8), SARADC_RSTB_WAIT: bits(8, 8), SARADC_STANDBY_WAIT: bits(16, 8),
+  }, { reset: 0xff0808 }),
   ONETIME_SAMPLE: at(0x60040020, {
     SARADC_ONETIME_ATTEN: bits(23, 2), SARADC_ONETIME_CHANNEL: bits(25, 4), SARADC_ONETIME_START: bits(29),
     SARADC1_ONETIME_SAMPLE: bits(31),

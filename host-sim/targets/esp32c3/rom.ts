@@ -4,6 +4,7 @@ import { hex } from '../emulation/fault.js';
 import type { Esp32c3 } from './chip.js';
 import { CODE_BASE, DATA_BASE } from './core/rv32.js';
 import { FLASH_BYTES } from './flash.js';
+import { loadingLog } from './rom-log.js';
 import { readBootImage } from './rom-loader.js';
 
 /** Offsets in RAM, of its buffers, its stack, and its variables. */
@@ -11,8 +12,7 @@ export const ROM_BUFFERS_AT = 0x4ae00;
 const ROM_STACK_AT = 0x5c710;
 export const ROM_VARIABLES_AT = 0x5e710;
 
-export const ROM_LOG = 'ESP-ROM:esp32c3-api1-20210207\r\n';
-/** Most of it is the log, at 115,200 baud. */
+/** A chip was seen to take 24 ms, with a larger first stage. */
 const BOOT_NS = 30e6;
 /** At 160 MHz. It reads 16 bytes a command, and writes 32. */
 const READ_NS_PER_BYTE = 270;
@@ -20,7 +20,7 @@ const WRITE_BYTES = 32;
 const ANALOG_WRITE_CYCLES = 400;
 const CALL_CYCLES = 40;
 /** The stack that a function may use, and the registers that it may leave changed. */
-const CALL_STACK_BYTES = 128;
+const CALL_STACK_BYTES = 256;
 const CALLER_SAVED = [5, 6, 7, 11, 12, 13, 14, 15, 16, 17, 28, 29, 30, 31];
 const [RA, SP, A0] = [1, 2, 10];
 
@@ -57,6 +57,7 @@ export class Rom {
     const { chip } = this;
     const image = readBootImage(chip.flash);
     if (typeof image === 'string') return chip.fail(image);
+    chip.usb.printFromRom(loadingLog(image));
     const loadNs = image.segments.reduce((ns, { bytes }) => ns + this.readNs(bytes.length), 0);
     chip.later(BOOT_NS + loadNs, () => {
       for (const { address, bytes } of image.segments) {
@@ -65,6 +66,7 @@ export class Rom {
           chip.fail(`a segment at ${hex(address)} is outside free RAM`);
         chip.cpu.hart.bytes.set(bytes, offset);
       }
+      chip.usb.dropRomLog();
       chip.cpu.start(image.entry, DATA_BASE + ROM_VARIABLES_AT - 256);
     });
   }

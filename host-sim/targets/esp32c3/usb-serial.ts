@@ -12,6 +12,7 @@ export class UsbSerial {
   private toHost: number[] = [];
   private isFlushed = false;
   private fromHost: number[] = [];
+  private romLog: string[] = [];
   private readonly events: Cells;
   private readonly enable: Cells;
 
@@ -29,11 +30,17 @@ export class UsbSerial {
     bus.claim(USB_DEVICE.INT_CLR, { written: (value) => this.setEvents(this.events.value & ~value) });
   }
 
-  /** The ROM gives up on a host that does not read. */
-  printFromRom(text: string): void {
-    if (this.isFlushed) return;
-    this.toHost = [...this.toHost, ...Buffer.from(text)].slice(0, PACKET_BYTES);
+  /** A packet for each line, as the host fetches them. */
+  printFromRom(lines: string[]): void {
+    this.romLog.push(...lines);
+    if (this.isFlushed || this.romLog.length === 0) return;
+    this.toHost = [...this.toHost, ...Buffer.from(`${this.romLog.shift()}\r\n`)].slice(0, PACKET_BYTES);
     this.flush();
+  }
+
+  /** The ROM gives up on a host that does not read. */
+  dropRomLog(): void {
+    this.romLog = [];
   }
 
   hasPacket(): boolean {
@@ -48,6 +55,7 @@ export class UsbSerial {
     const packet = Uint8Array.from(this.toHost.splice(0));
     this.isFlushed = false;
     this.setEvents(this.events.value | INT_RAW.SERIAL_IN_EMPTY_INT_RAW);
+    this.printFromRom([]);
     return packet;
   }
 
@@ -63,6 +71,7 @@ export class UsbSerial {
   reset(keepsLink: boolean): void {
     this.chip.bus.restore(USB_DEVICE);
     this.setEvents(this.events.value);
+    this.dropRomLog();
     if (keepsLink) return;
     this.toHost = [];
     this.fromHost = [];

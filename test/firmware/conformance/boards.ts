@@ -45,6 +45,8 @@ interface Implementation {
   lateUs: number;
   /** The most by which it may misjudge the length of a pulse on an input. */
   blurUs: number;
+  /** The longest that a rail which is waited on takes to be seen; 50 by default. */
+  railSeenUs?: number;
   /** The most by which its PWM may be off, as shares of the period. */
   pwmError?: typeof FINE_PWM;
   /** An ideal board acts in the very nanosecond of the cause. Every other must act after it. */
@@ -66,7 +68,7 @@ const stock = loadBoard('esp32-devkitc');
 export const IMPLEMENTATIONS: Implementation[] = [
   { name: 'vm', start: onVm, board: pico, lateUs: 25, blurUs: 10, wrapMs: US_WRAP_MS, ideal: true },
   { name: 'rp2040', start: onRp2040, board: pico, tools: true, lateUs: 25, blurUs: 10, wrapMs: US_WRAP_MS, slowdowns: [1, 8] },
-  { name: 'esp32c3', start: onEsp32c3, board: C3_WITH_SELF_TEST, tools: true, lateUs: 25, blurUs: 10, wrapMs: US_WRAP_MS, slowdowns: [1, 2], pwmError: { period: 1e-3, pulse: 1e-3, grainNs: 25, ticks: 2048 }, lacks: ESP32C3_LACKS },
+  { name: 'esp32c3', start: onEsp32c3, board: C3_WITH_SELF_TEST, tools: true, lateUs: 25, blurUs: 10, wrapMs: US_WRAP_MS, slowdowns: [1, 2], railSeenUs: 85, pwmError: { period: 1e-3, pulse: 1e-3, grainNs: 25, ticks: 2048 }, lacks: ESP32C3_LACKS },
   { name: 'stock', start: onStock, board: stock, lateUs: stock.latenessMs * 1000, blurUs: stock.reactionMs * 1000, wrapMs: 2 ** 32, wrapStallUs: 70_000, lacks: STOCK_LACKS },
 ];
 

@@ -92,7 +92,8 @@ export function listTests(subject: Subject) {
     });
 
   if (has('railWindows'))
-    test('a rail that a list waits on is seen within 50 us, whatever the order of the ADC pins', async () => {
+    test('a rail that a list waits on is seen promptly, whatever the order of the ADC pins', async () => {
+      const { railSeenUs = 50 } = subject;
       const gpios = subject.board.chipPins!.adc.filter((free) =>
         Object.values(subject.board.pins).every(({ gpio }) => gpio !== free),
       );
@@ -121,7 +122,7 @@ export function listTests(subject: Subject) {
         const atNs = board.clock.nowNs;
         board.setVolts('LCD_VCC', i % 2 ? 2.95 : 2.99);
         board.run(0.3 + i * 0.0013);
-        expect(board.edges[i].atNs - atNs).toBeLessThan(50_000 + 15_000);
+        expect(board.edges[i].atNs - atNs).toBeLessThan((railSeenUs + 15) * 1000);
       }
     });
 

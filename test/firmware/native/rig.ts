@@ -22,7 +22,7 @@ import { Clock } from '../../../host-sim/models/clock.js';
 import { StoreFlash } from '../../../host-sim/models/flash.js';
 import type { Target, Wiring } from '../../../host-sim/models/target.js';
 import { createEsp32c3Target } from '../../../host-sim/targets/esp32c3/target.js';
-import { ROM_LOG } from '../../../host-sim/targets/esp32c3/rom.js';
+import { ROM_LINE } from '../../../host-sim/targets/esp32c3/rom-log.js';
 import { createRp2040Target, type Rp2040Target } from '../../../host-sim/targets/rp2040/target.js';
 import { createStockTarget } from '../../../host-sim/targets/stock/target.js';
 import { VmTarget } from '../../../host-sim/targets/vm/target.js';
@@ -153,7 +153,10 @@ export async function relay(script: Line[], options: RelayOptions = {}) {
     pullSda: () => {},
     level: (pin) => levels[pin] ?? false,
     volts: (name) => volts[name],
-    print: (bytes) => (text += Buffer.from(bytes).toString().replace(ROM_LOG, '')),
+    print(bytes) {
+      const packet = Buffer.from(bytes).toString();
+      if (!ROM_LINE.test(packet)) text += packet;
+    },
   };
   const resources = [script, afterRestart].map((lines) => Uint8Array.from(lines.flat()));
   const profile = { resources, edid: new Uint8Array(128), storeKey: 1 };

@@ -54,7 +54,7 @@ function multiplyOrDivide(funct: number, a: number, b: number): number {
 
 /**
  * Runs until it has spent `budget` cycles, and gives how many it has. With fewer, it has stopped before an instruction.
- * Espressif gives no cycle counts, so these are the slow end of what a four-stage pipeline needs.
+ * Each kind takes the most that was measured on a chip; docs/internals/esp32c3-emulator.md has the source.
  * Opcodes and addresses are literals here, because a test runner makes each use of an import a call.
  */
 export function run(hart: Hart, budget: number): number {
@@ -137,7 +137,7 @@ export function run(hart: Hart, budget: number): number {
           const by =
             ((word >> 31) << 12) | ((word << 4) & 0x800) | ((word >> 20) & 0x7e0) | ((word >> 7) & 30);
           next = (pc + by) | 0;
-          cycles += 2;
+          cycles += 2 + ((next >> 1) & 1);
         }
         cycles++;
         pc = next;

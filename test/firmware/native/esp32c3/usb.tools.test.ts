@@ -1,6 +1,5 @@
 // Programs that use the port one after another. This chip shows the firmware nothing of their coming and going.
 import { beforeAll, beforeEach, expect, test } from 'vitest';
-import { ROM_LOG } from '../../../../host-sim/targets/esp32c3/rom.js';
 import { type C3, runningC3, statusOf, unpoweredC3 } from './rig.js';
 
 const VERSION = ['version', expect.stringMatching(/^panelctl .* on esp32c3$/), 'ok'];
@@ -113,5 +112,20 @@ test("a port that is first opened long after the start gives the ROM's line, and
   late.bench.runFor(400);
   late.chip.host.setOpen(true);
   late.bench.typeLine('version');
-  expect(printedIn(100, late)).toEqual([ROM_LOG.trim(), ...VERSION]);
+  expect(printedIn(100, late)).toEqual(['ESP-ROM:esp32c3-api1-20210207', ...VERSION]);
 });
+
+test.each(['cooked', 'raw', 'verbatim'] as const)(
+  "the ROM's log, echoed by a %s tty, changes nothing and starts no loop",
+  (echo) => {
+    const before = statusOf(board);
+    board.chip.host.echo = echo;
+    board.bench.typeLine('reboot');
+    expect(printedIn(1000)).toContain('rst:0x3 (RTC_SW_SYS_RST),boot:0xc (SPI_FAST_FLASH_BOOT)');
+    expect(printedIn(500)).toEqual([]);
+    board.chip.host.echo = undefined;
+    // A raw tty's echo has no line ends, so it leaves a line unfinished.
+    if (echo === 'raw') expect(board.ask('').at(-1)).toMatch(/^error: /);
+    expect(statusOf(board)).toMatchObject({ state: before.state, mode: 'off', settings: 'defaults' });
+  },
+);
