@@ -7,6 +7,8 @@ const USUAL_VIDEO_DELAY_MS = 400;
 const UNPLUG_NS = toNs(2);
 /** What a source is owed from an unplug to the end of its video, where T10 leaves room for that. */
 const STOP_NS = toNs(300);
+/** With this much of T10 gone since the last video, there is no more room. */
+const DUE_SHARE = 0.8;
 /** A source that says so within two frames of its video's end has given a sign. */
 const LEAD_NS = toNs(35);
 /** A power-down that has begun cannot be called back for a link that comes up at its very end. */
@@ -59,7 +61,10 @@ export class DisplayPortBlame {
     const { high, rose } = this.link;
     const isDeaf = this.board !== undefined && !this.board.pins.AUX_RX;
     const knewOfVideo = isDeaf || (high && now.ns - (rose?.ns ?? 0) > TOO_LATE_NS);
-    const gaveTime = this.unpluggedNs(now) >= Math.min(STOP_NS, ledger.maxNs('videoEndToVccOff') / 2);
+    const longestNs = ledger.maxNs('videoEndToVccOff');
+    const { low, fell } = lines.VIDEO;
+    const wasDue = low && fell !== undefined && now.ns - fell.ns >= DUE_SHARE * longestNs;
+    const gaveTime = wasDue || this.unpluggedNs(now) >= Math.min(STOP_NS, longestNs / 2);
     this.cutPower = knewOfVideo && !gaveTime && !emergency && !lines.HPD.low ? 'controller' : 'source';
   }
 

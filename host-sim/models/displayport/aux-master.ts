@@ -13,6 +13,12 @@ const TURNAROUND_NS = 20e3;
 const CHUNK_BYTES = 16;
 const I2C_TRIES = 7;
 
+/** What a request and its acknowledgement mean. The wire calls them, since they are heard even if the source dies meanwhile. */
+interface Meaning {
+  sent?(): void;
+  taken(data: number[]): void;
+}
+
 /** A source's AUX transfers, with their retries. */
 export class AuxMaster {
   timing: Partial<AuxTiming> = {};
@@ -20,6 +26,7 @@ export class AuxMaster {
   /** Whether a request would be sent now. */
   maySend: () => boolean = () => true;
   private reply?: number[];
+  private open?: Meaning;
   private lanes = 1;
   private status = [0, 0, 0];
   private isTraining = false;
@@ -32,7 +39,11 @@ export class AuxMaster {
     onReply: () => void,
   ) {
     wire.onFrame(({ from, bytes }) => {
+      const { open } = this;
+      if (from === 'source') return open?.sent?.();
+      this.open = undefined;
       if (from !== 'panel') return;
+      if (bytes[0] === AuxReply.Ack) open?.taken(bytes.slice(1));
       this.reply = bytes;
       onReply();
     });
@@ -45,29 +56,30 @@ export class AuxMaster {
 
   /** Undefined if the panel did not take it. */
   *read(address: number, length: number): Steps<number[] | undefined> {
-    const data = yield* this.transfer(AuxCommand.Read, address, [length - 1], this.tries);
-    data?.forEach((byte, i) => {
-      const index = address + i - (address < Dpcd.Power ? Dpcd.Status : Dpcd.EventStatus);
-      if (index < 0 || index > 2) return;
-      this.status[index] = byte;
-      if (!isLocked([0x77, 0x77, 1].with(index, byte), this.lanes)) this.onSaid(false);
-    });
-    return data;
+    const taken = (data: number[]): void =>
+      data.forEach((byte, i) => {
+        const index = address + i - (address < Dpcd.Power ? Dpcd.Status : Dpcd.EventStatus);
+        if (index < 0 || index > 2) return;
+        this.status[index] = byte;
+        if (!isLocked([0x77, 0x77, 1].with(index, byte), this.lanes)) this.onSaid(false);
+      });
+    return yield* this.transfer(AuxCommand.Read, address, [length - 1], this.tries, { taken });
   }
 
   *write(address: number, ...bytes: number[]): Steps<boolean> {
     const pattern = bytes[Dpcd.Pattern - address];
-    const onSent = (): void => {
+    const sent = (): void => {
       if (pattern & 15) [this.isTraining, this.status] = [true, [0, 0, 0]];
       if (pattern & 15 || isSleep(bytes[Dpcd.Power - address])) this.onSaid(false);
     };
-    if (!(yield* this.transfer(AuxCommand.Write, address, [bytes.length - 1, ...bytes], this.tries, onSent)))
-      return false;
-    this.lanes = (bytes[Dpcd.Lanes - address] ?? this.lanes) & 31;
-    if (pattern === undefined || pattern & 15) return true;
-    if (this.isTraining && isLocked(this.status, this.lanes)) this.onSaid(true);
-    this.isTraining = false;
-    return true;
+    const taken = (): void => {
+      this.lanes = (bytes[Dpcd.Lanes - address] ?? this.lanes) & 31;
+      if (pattern === undefined || pattern & 15) return;
+      if (this.isTraining && isLocked(this.status, this.lanes)) this.onSaid(true);
+      this.isTraining = false;
+    };
+    const rest = [bytes.length - 1, ...bytes];
+    return (yield* this.transfer(AuxCommand.Write, address, rest, this.tries, { sent, taken })) !== undefined;
   }
 
   /** As Linux does it: each message opens with its address alone, and so does the end. */
@@ -104,12 +116,12 @@ export class AuxMaster {
     address: number,
     rest: number[],
     tries: number,
-    onSent?: () => void,
+    meaning?: Meaning,
   ): Steps<number[] | undefined> {
     const request = [(command << 4) | (address >> 16), (address >> 8) & 255, address & 255, ...rest];
     for (let left = tries; left > 0 && this.maySend(); left--) {
+      this.open = meaning;
       yield* this.wait(this.wire.send('source', request, this.timing) - this.clock.nowNs);
-      onSent?.();
       const reply = yield* this.awaitReply();
       yield* this.wait(TURNAROUND_NS);
       if (reply?.[0] === AuxReply.Ack) return reply.slice(1);

@@ -5,7 +5,7 @@ import { parseScenario } from '../../../host-sim/sim/scenario.js';
 import { mutant } from '../../proof/mutant.js';
 import { EDP, isLit, longEdid, LVDS, ownViolations, PICO, replies } from '../../support/sim.js';
 import { runUnchecked, statuses, typing } from '../../support/sim.js';
-import { falls, lows, onDp, rises, says, SILENT, transfers } from './support.js';
+import { falls, LIT, lows, onDp, rises, says, SILENT, TRAINING, transfers } from './support.js';
 
 describe('sleep', () => {
   test('DP_HPD stays high while the panel goes down, waits, and lights again', async () => {
@@ -177,6 +177,22 @@ test('a firmware that gives the source no time to stop is blamed for it', async 
   );
   const run = await runUnchecked('1200 type off\n1400 end', { board: 'pico-dp', target });
   expect(ownViolations(run).map(({ id }) => id)).toContain('T10');
+});
+
+test('a source that dies during the last transfer of its training has still said that the link is up', async () => {
+  const whole = transfers(await onDp(`${LIT}\n720 end`)).at(-1)!;
+  const diesMs = (whole.startNs + 30_000) / 1e6;
+  const run = await onDp(`${SILENT}\n${says(700, ...TRAINING)}\n${diesMs} source-crash 300\n720 end`);
+  expect(rises(run, 'SOURCE_ACTIVE')).toEqual([expect.closeTo(704.2, 0)]);
+});
+
+test("video that first comes after T10 has run out is not the controller's to wait for", async () => {
+  const events = ['1900 video-loss 600', '2426 source-crash 300', '3912 mode-change 120', '3970 hang'];
+  const run = await onDp(
+    `0 set source firmware\n0 set training-to-video 324\n${events.join('\n')}\n4500 end`,
+  );
+  expect(falls(run, 'LCD_VCC_EN').at(-1)! - falls(run, 'DP_HPD').at(-1)!).toBeLessThan(250);
+  expect(run.violations).toContainEqual(expect.objectContaining({ id: 'unpowered-signal', by: 'source' }));
 });
 
 test("the inrush's dip under 90 % is no collapse while it stays in the panel's range", async () => {
