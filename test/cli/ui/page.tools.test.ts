@@ -46,10 +46,10 @@ const isIn = (state: string) => shows('#status .pill', new RegExp(`^${state}`));
 const marked = () =>
   page.locator('.slider:has(.unsaved)').evaluateAll((rows) => rows.map((row) => row.dataset.name));
 
-/** Every control is worked by keyboard. */
+/** Every control is worked by keyboard. A key does not wait, as a click would, for its dialog to open. */
 const press = (name: string | RegExp) =>
   page
-    .locator('button', { hasText: typeof name === 'string' ? new RegExp(`^${name}$`) : name })
+    .locator('button:visible', { hasText: typeof name === 'string' ? new RegExp(`^${name}$`) : name })
     .press('Enter');
 const slide = (name: string, key: string) => page.locator(`[type=range][aria-label="${name}"]`).press(key);
 
