@@ -3,11 +3,14 @@
 
 // A master may move SDA this long before a slowly falling SCL is seen low.
 #define SCL_FALL_NS 300
-// At 100 kHz, edges are 4 us apart or more. A bus that is much faster would take all of the CPU, so it is
-// left alone for some ticks, before its address is complete.
-#define BURST_EDGES 8
-#define LEAST_GAP_QUARTERS_US 11
-#define EDGE_LOAD 4
+// At 100 kHz, edges are 4 us apart or more. A bus that is much faster, or a storm of spikes, would take all of
+// the CPU, so it is left alone for some ticks, before an address is complete. Each interrupt earns the CPU a rest,
+// which is longer than the handler takes.
+#define EDGE_REST_NS 2750
+#define SPIKE_REST_NS 1450
+#define BURST_NS (8 * EDGE_REST_NS)
+// Two time stamps can be late by different amounts, so this much may be owed until the next burst.
+#define MOST_OWED_NS 4000
 #define DEAF_TICKS 20
 
 typedef enum { IDLE, ADDRESS, WRITE, READ } State;
@@ -21,7 +24,7 @@ static struct {
   State state;
   uint8_t bits, byte, engine;
   bool pulls_next; // SDA, once SCL has fallen
-  uint32_t load, burst_from_us;
+  uint32_t rest_ns, burst_from_us;
   volatile uint32_t deaf_ticks, alarm_us;
   volatile bool has_alarm;
 } bus;
@@ -91,15 +94,16 @@ INLINE uint32_t read_wires(void) {
   return ((first ^ second) & wires ? (first & second) | (read_again() & (first | second)) : first) & wires;
 }
 
-// There is most time to spare after SCL has fallen. A spike costs less than an edge, and counts less.
-INLINE void watch_speed(bool has_moved) {
-  bus.load += has_moved ? EDGE_LOAD : 1;
-  if (bus.load < EDGE_LOAD * (bus.levels & bus.scl ? BURST_EDGES + 3 : BURST_EDGES)) return;
-  uint32_t now_us = time_us32(), least_us = bus.load * LEAST_GAP_QUARTERS_US / (4 * EDGE_LOAD);
-  bool is_too_fast = now_us - bus.burst_from_us < least_us;
+// There is most time to spare after SCL has fallen, and a burst of whole clocks is judged fairly.
+INLINE void watch_speed(uint32_t rest_ns, bool has_fallen) {
+  bus.rest_ns += rest_ns;
+  if (bus.rest_ns < (has_fallen ? BURST_NS : 3 * BURST_NS / 2)) return;
+  uint32_t now_us = time_us32(), passed_us = now_us - bus.burst_from_us;
+  uint64_t passed_ns = passed_us * 1000ull;
   bus.burst_from_us = now_us;
-  bus.load = 0;
-  if (!is_too_fast) return;
+  bus.rest_ns = passed_ns < bus.rest_ns ? bus.rest_ns - passed_ns : 0;
+  if (bus.rest_ns <= MOST_OWED_NS) return;
+  bus.rest_ns = 0;
   ddc_bus_release();
   listen(config.ddc_scl, false);
   listen(config.ddc_sda, false);
@@ -117,14 +121,17 @@ void ddc_bits_follow(void) {
     else GPIO_ENABLE_W1TC = bus.sda;
     listen(config.ddc_sda, has_risen);
     bus.levels = levels;
+    watch_speed(EDGE_REST_NS, !has_risen);
   } else if (moved && levels & bus.scl) {
     spin_ns(SCL_FALL_NS);
     if (read_wires() == levels) {
       bus.levels = levels;
       take_condition(!(levels & bus.sda));
     }
+    watch_speed(EDGE_REST_NS, false);
+  } else {
+    watch_speed(SPIKE_REST_NS, false);
   }
-  watch_speed(moved);
 }
 
 void ddc_bus_start(void) {

@@ -67,7 +67,7 @@ describe.each(DDC_CHIPS)('the $name', ({ board: file, topKHz, slowdown, readyMs 
 
   test('spikes do no harm at full speed either', async () => {
     const master = wireMaster(await runningBoard({ edid, board: file }), { ...mode, spikeNs: 50 });
-    for (const at of [300, 7, 256, 200]) expectRead(master, at, 48);
+    for (let at = 0; at < 200; at += 4) expectRead(master, at, 48);
   });
 
   test(`SDA changes between 300 and ${validNs} ns after SCL falls`, () => {

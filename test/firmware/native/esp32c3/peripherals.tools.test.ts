@@ -1,5 +1,6 @@
 import { expect, test } from 'vitest';
 import { Call, Channel, Level, Op, Signal } from '../../../../firmware/board/protocol.js';
+import { Puller } from '../../../../host-sim/models/world.js';
 import { createEsp32c3Target, type Esp32c3Target } from '../../../../host-sim/targets/esp32c3/target.js';
 import { compileProgram } from '../../../../lib/build/bytecode.js';
 import { buildImage } from '../../../../lib/build/esp32c3/image.js';
@@ -121,3 +122,35 @@ test.each([400, 1000])('a host at %i kHz gets no answer, and does not disturb th
   expect(board.i2c('w1@0x50 0 r2')).toEqual([{ acked: true, read: '00ff' }]);
   expect([statusOf(board).state, board.bench.finish().violations]).toEqual(['lit', []]);
 });
+
+const DISTURBANCES = (['DDC_SCL', 'DDC_SDA'] as const).flatMap((wire) =>
+  [
+    [50, 300],
+    [50, 1000],
+    [50, 1150],
+    [50, 1300],
+    [50, 1500],
+    [700, 1400],
+    [1500, 3000],
+    [2000, 4000],
+    [2800, 5600],
+  ].map(([lowNs, gapNs]) => [wire, lowNs, gapNs] as const),
+);
+
+test.each(DISTURBANCES)(
+  '%s low for %i ns in every %i does not hold up the reaction to an unplug',
+  async (wire, lowNs, gapNs) => {
+    const { bench, world, until } = await litC3();
+    const spike = () => {
+      world.pull(wire, Puller.Fault, true);
+      bench.clock.after(lowNs, () => world.pull(wire, Puller.Fault, false));
+      bench.clock.after(gapNs, spike);
+    };
+    spike();
+    bench.runFor(12);
+    const fromNs = bench.clock.nowNs;
+    world.plug(false);
+    until(() => !world.level('BL_ENABLE'), 200, 0.005);
+    expect((bench.clock.nowNs - fromNs) / 1e6).toBeLessThan(2.1);
+  },
+);
