@@ -60,7 +60,8 @@ export const onStock: Starter = async (wiring, { program, ...parts }) => ({
 
 const STARTERS = { vm: onVm, rp2040: onRp2040, esp32c3: onEsp32c3 };
 
-const { DDC_SDA, DDC_SCL: _, ...c3Pins } = loadBoard('esp32c3').pins;
+const { DDC_SDA, ...c3Pins } = loadBoard('esp32c3').pins;
+delete c3Pins.DDC_SCL;
 /** The scripts show their steps on SELF_TEST, for which this chip must give up DDC. */
 export const C3_WITH_SELF_TEST = { ...loadBoard('esp32c3'), pins: { ...c3Pins, SELF_TEST: DDC_SDA } };
 
